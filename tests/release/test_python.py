@@ -1,0 +1,86 @@
+"""Programs written for the release still run, and what they pickled still opens."""
+
+import base64
+import pickle
+
+import pytest
+
+import sparsest
+from tests.release import calls, observe
+
+NAMES, RESULTS, PICKLES = map(observe.recorded, ("names", "results", "pickles"))
+ACCEPTED = [call for call, result in RESULTS.items() if result != calls.REFUSED]
+WORDING = {"notes", "guarantee", "remarks", "caveat"}
+ROUNDING_ERROR = 1e-9  # The last digits depend on the processor and on the build of SciPy.
+
+
+@pytest.fixture(scope="module")
+def evaluate():
+    with calls.session() as function:
+        yield function
+
+
+@pytest.mark.parametrize("path", NAMES["signatures"])
+def test_signature(path):
+    old, item = NAMES["signatures"][path], observe.resolve(path)
+    if old is None:
+        return  # The name is all that was promised, and it resolved.
+    new = observe.parameters(item)
+    now = {name: (place, kind, default) for place, (name, kind, default) in enumerate(new)}
+    for place, (name, kind, default) in enumerate(old):
+        new_place, new_kind, new_default = now.pop(name)
+        assert new_kind == kind, name
+        assert new_place == place or "POSITIONAL" not in kind, name
+        assert default in (None, new_default) or (name, new_default) == ("method", "'auto'"), name
+    assert not [name for name, (_, kind, value) in now.items() if not value and "VAR" not in kind]
+
+
+def test_star_import_and_submodules():
+    for path in NAMES["signatures"]:
+        module, name = path.split(":")
+        if "." not in name and name != "__version__":
+            assert name in observe.resolve(f"{module}:__dict__").get("__all__", [name])
+    assert {"minimax", "plots", "r", "theory", "zscores"} <= set(dir(sparsest))
+
+
+@pytest.mark.parametrize("command", NAMES["flags"])
+def test_flags(command):
+    now = observe.flags()[command]
+    for flag, old in NAMES["flags"][command].items():
+        new = now.pop(flag)
+        assert new["nargs"] == old["nargs"], flag
+        assert new["required"] <= old["required"], flag
+        assert set(old["choices"]) <= set(new["choices"]), flag
+    assert not [flag for flag, new in now.items() if new["required"]]
+
+
+def is_fixed(call, path):
+    """Whether a value is fixed for good. The numbers of "sharp" and "counts" may improve."""
+    if call.startswith(("theory.", "zscores.")) or "minimax" in call:
+        return WORDING.isdisjoint(path) and "simulated_power" not in call
+    return bool(path) and path[-1] in ("n", "n_missing", "method")
+
+
+@pytest.mark.parametrize("call", ACCEPTED)
+def test_call_is_accepted_and_keeps_its_fields_and_fixed_values(evaluate, call):
+    old, new = RESULTS[call], observe.plain(evaluate(call))
+    assert not observe.field_names(old) - observe.field_names(new)
+    changes = observe.differences(old, new, ROUNDING_ERROR)
+    assert not [change for change in changes if is_fixed(call, change[0])]
+
+
+@pytest.mark.parametrize("call", PICKLES)
+def test_pickle_opens_whole(evaluate, call):
+    stored = PICKLES[call]
+    opened = pickle.loads(base64.b64decode(stored["pickle"]))
+    copy = pickle.loads(pickle.dumps(opened))
+    assert type(opened) is type(evaluate(call))
+    for value in (opened, copy):
+        assert not list(observe.differences(stored["fields"], observe.plain(value), 1e-14))
+        if stored["to_dict"] is not None:
+            assert not list(observe.differences(stored["to_dict"], observe.plain(value.to_dict())))
+    assert repr(opened) == repr(copy)
+    if stored["has_equality"]:
+        assert opened == copy
+    if isinstance(opened, sparsest.Sketch | sparsest.zscores.ZScores):
+        assert sparsest.estimate_sparsity(opened) == sparsest.estimate_sparsity(evaluate(call))
