@@ -8,47 +8,47 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparsest.api import effect_profile, estimate_sparsity, sigma_sensitivity, sparsity_test
+    from sparsest.data import Scores
     from sparsest.errors import InputError
+    from sparsest.io.reading import read
     from sparsest.results import EffectProfile, SigmaSensitivity, SparsityEstimate, SparsityTest
     from sparsest.selfcheck import verify
     from sparsest.sketch import Sketch
 
 __version__ = "0.1.0"
 
+# Names load on first use, so that `sparsest --help` does not wait for SciPy.
+_HOMES = {
+    "api": ("effect_profile", "estimate_sparsity", "sigma_sensitivity", "sparsity_test"),
+    "data": ("Scores",),
+    "errors": ("InputError",),
+    "io.reading": ("read",),
+    "results": ("EffectProfile", "SigmaSensitivity", "SparsityEstimate", "SparsityTest"),
+    "selfcheck": ("verify",),
+    "sketch": ("Sketch",),
+}
 __all__ = [
     "EffectProfile",
     "InputError",
+    "Scores",
     "SigmaSensitivity",
     "Sketch",
     "SparsityEstimate",
     "SparsityTest",
     "effect_profile",
     "estimate_sparsity",
+    "read",
     "sigma_sensitivity",
     "sparsity_test",
     "verify",
 ]
-
-# Names load on first use, so that `sparsest --help` does not wait for SciPy.
-_HOMES = {
-    "EffectProfile": "results",
-    "InputError": "errors",
-    "SigmaSensitivity": "results",
-    "Sketch": "sketch",
-    "SparsityEstimate": "results",
-    "SparsityTest": "results",
-    "effect_profile": "api",
-    "estimate_sparsity": "api",
-    "sigma_sensitivity": "api",
-    "sparsity_test": "api",
-    "verify": "selfcheck",
-}
 _SUBMODULES = ("minimax", "plots", "r", "theory", "zscores")
 
 
 def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"sparsest.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"sparsest.{home}"), name)
     if name in _SUBMODULES:
         return import_module(f"sparsest.{name}")
     raise AttributeError(f"module 'sparsest' has no attribute {name!r}")

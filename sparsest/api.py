@@ -1,15 +1,20 @@
 """The public functions: check the arguments once, call a method, and wrap its answer."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
-from sparsest import guarantees, routing
-from sparsest.arguments import Sigma, noise_level, positive_number, probability, whole_number
+from sparsest.analysis import prepare
+from sparsest.arguments import positive_number, whole_number
+from sparsest.data import numbers_in
+from sparsest.diagnostics.notes import notes_on
 from sparsest.errors import InputError
+from sparsest.findings import FALSE_BOUND, FALSE_REJECTION
+from sparsest.methods.protocol import Analysis
+from sparsest.methods.sharp import profile
+from sparsest.methods.table import Row
+from sparsest.model.scale import Known, Scale, Sigma, scale_of
 from sparsest.results import EffectProfile, SigmaSensitivity, SparsityEstimate, SparsityTest
-from sparsest.sample import DEFAULT_METHOD, Sample, read_sample
-from sparsest.sharp import profile
-from sparsest.sources import as_floats
 
 
 def estimate_sparsity(
@@ -17,7 +22,7 @@ def estimate_sparsity(
     *,
     sigma: Sigma = 1.0,
     alpha: float = 0.05,
-    method: str = DEFAULT_METHOD,
+    method: str = "auto",
     nan_policy: str = "raise",
     df: float | None = None,
     block_size: int = 1,
@@ -32,16 +37,16 @@ def estimate_sparsity(
 
     Parameters
     ----------
-    y : array-like, Dask array or Sketch
+    y : array-like, Dask array, Scores or Sketch
         The measurements. All elements form one sample; infinity is a very large value.
     sigma : float, (low, high) or "unknown"
         The standard deviation of the noise.
     alpha : float
         The chance of a bound that is too high.
-    method : {"sharp", "counts", "minimax"}
-        "sharp" is the tightest. "counts" assumes nothing about the non-null values, and is used
-        for converted p-values and for top hits unless a method is named. "minimax" is the
-        estimator of Carpentier and Verzelen.
+    method : {"auto", "sharp", "counts", "minimax"}
+        "sharp" is the tightest. "counts" assumes nothing about the non-null values. "minimax" is
+        the estimator of Carpentier and Verzelen. "auto" is "counts" for converted p-values and
+        for top hits, and otherwise "sharp".
     nan_policy : {"raise", "omit"}
         What to do with missing values.
     df : float, optional
@@ -63,19 +68,16 @@ def estimate_sparsity(
     >>> 800 < estimate_sparsity(y).lower_bound <= 1000
     True
     """
-    sigma, alpha = noise_level(sigma), probability(alpha, "alpha")
-    rng = routing.generator(rng)
-    sample = read_sample(y, method, nan_policy, df, block_size, resolution, total_tests)
-    bound = routing.lower_bound(sample, sigma, alpha, rng)
+    analysis, row = prepare(locals())
+    bound = row.method.bound(analysis)
     return SparsityEstimate(
         lower_bound=bound.value,
-        proportion=bound.value / sample.n,
-        sigma=sigma,
+        proportion=bound.value / analysis.data.n,
+        sigma=analysis.model.scale.sigma,
         components=dict(bound.components),
         sigma_at_bound=bound.sigma_at_bound,
-        guarantee=guarantees.of_bound(sample, sigma, alpha),
-        notes=(*sample.notes(sigma), *bound.notes),
-        **_setting(sample, alpha),
+        guarantee=row.method.guarantee(analysis, FALSE_BOUND),
+        **_setting(analysis, row, bound.notes),
     )
 
 
@@ -85,7 +87,7 @@ def sparsity_test(
     *,
     sigma: Sigma = 1.0,
     alpha: float = 0.05,
-    method: str = DEFAULT_METHOD,
+    method: str = "auto",
     nan_policy: str = "raise",
     df: float | None = None,
     block_size: int = 1,
@@ -107,11 +109,9 @@ def sparsity_test(
     >>> sparsity_test(y, 500).reject, sparsity_test(y, 1000).reject
     (True, False)
     """
-    sigma, alpha = noise_level(sigma), probability(alpha, "alpha")
-    k0, rng = whole_number(k0, "k0"), routing.generator(rng)
-    sample = read_sample(y, method, nan_policy, df, block_size, resolution, total_tests)
-    whole_number(k0, "k0", most=sample.n)
-    verdict, bound = routing.verdict(sample, k0, sigma, alpha, rng)
+    k0 = whole_number(k0, "k0")
+    analysis, row = prepare(locals())
+    verdict, bound = row.method.test(analysis, whole_number(k0, "k0", most=analysis.data.n))
     return SparsityTest(
         k0=k0,
         pvalue=math.exp(verdict.log_pvalue),
@@ -119,11 +119,10 @@ def sparsity_test(
         reject=verdict.reject,
         statistic=verdict.statistic,
         lower_bound=bound,
-        sigma=sigma,
+        sigma=analysis.model.scale.sigma,
         checks=verdict.checks,
-        guarantee=guarantees.of_bound(sample, sigma, alpha, k0),
-        notes=(*sample.notes(sigma), *verdict.notes),
-        **_setting(sample, alpha),
+        guarantee=row.method.guarantee(analysis, FALSE_REJECTION),
+        **_setting(analysis, row, verdict.notes),
     )
 
 
@@ -152,22 +151,23 @@ def effect_profile(
     >>> found.lower[0] > 500, found.upper[1] < 100
     (True, True)
     """
-    known, alpha = noise_level(sigma), probability(alpha, "alpha")
-    if not isinstance(known, float):
-        raise InputError("effect sizes need a known noise level: pass a number for sigma.")
-    sizes = _numbers(thresholds, "thresholds")
+    if not isinstance(scale := scale_of(sigma), Known):
+        raise InputError.saying("effect sizes need a known noise level: pass a number for {sigma}.")
+    sizes = numbers_in(thresholds, "thresholds")
     if not all(0 <= size < math.inf for size in sizes):
-        raise InputError("thresholds are sizes of means: pass finite numbers of at least 0.")
-    sample = read_sample(y, DEFAULT_METHOD, nan_policy, df, block_size, resolution, None)
-    lower, upper = profile.bounds(routing.profile_problem(sample, known), sizes, known, alpha)
+        raise InputError.saying(
+            "{thresholds} are sizes of means: pass finite numbers of at least 0."
+        )
+    analysis, row = prepare(locals())
+    lower, upper = profile.bounds(profile.problem_of(analysis), sizes, scale.low, analysis.alpha)
+    error = "one or more of these bounds fails"
     return EffectProfile(
         thresholds=sizes,
         lower=tuple(lower),
         upper=tuple(upper),
-        sigma=known,
-        guarantee=guarantees.of_profile(sample, known, alpha),
-        notes=sample.notes(known),
-        **_setting(sample, alpha),
+        sigma=scale.sigma,
+        guarantee=analysis.model.guarantee(error, analysis.alpha, nulls_only=False),
+        **_setting(analysis, row),
     )
 
 
@@ -176,7 +176,7 @@ def sigma_sensitivity(
     sigmas: object,
     *,
     alpha: float = 0.05,
-    method: str = DEFAULT_METHOD,
+    method: str = "auto",
     nan_policy: str = "raise",
     df: float | None = None,
     block_size: int = 1,
@@ -193,33 +193,36 @@ def sigma_sensitivity(
     >>> too_small > 1000, right
     (True, 0)
     """
-    alpha = probability(alpha, "alpha")
-    levels = tuple(positive_number(each, "one of sigmas") for each in _numbers(sigmas, "sigmas"))
-    sample = read_sample(y, method, nan_policy, df, block_size, resolution, total_tests)
+    levels = tuple(positive_number(each, "one of sigmas") for each in numbers_in(sigmas, "sigmas"))
+    analysis, row = prepare(locals())
+
+    def under(scale: Scale) -> Analysis:
+        return replace(analysis, model=replace(analysis.model, scale=scale))
+
+    span = scale_of((min(levels), max(levels)))
+    listed = Known(
+        span.low, span.high, span.sigma, span.label, "one of the listed standard deviations"
+    )
     return SigmaSensitivity(
         sigmas=levels,
-        lower_bounds=tuple(routing.lower_bound(sample, each, alpha).value for each in levels),
-        guarantee=guarantees.of_sensitivity(sample, alpha),
-        notes=sample.notes((min(levels), max(levels))),
-        **_setting(sample, alpha),
+        lower_bounds=tuple(row.method.bound(under(scale_of(each))).value for each in levels),
+        guarantee=row.method.guarantee(
+            under(listed), "the bound at that sigma exceeds the true count"
+        ),
+        **_setting(under(span), row),
     )
 
 
-def _numbers(values: object, name: str) -> tuple[float, ...]:
-    numbers = tuple(as_floats(values, name).ravel().tolist())
-    if not numbers:
-        raise InputError(f"{name} is empty: pass at least one number.")
-    return numbers
-
-
-def _setting(sample: Sample, alpha: float) -> dict[str, Any]:
+def _setting(analysis: Analysis, row: Row, notes: tuple[str, ...] = ()) -> dict[str, Any]:
     """Return the fields that every result shares."""
+    data, model = analysis.data, analysis.model
     return {
-        "n": sample.n,
-        "alpha": alpha,
-        "method": sample.method,
-        "n_missing": sample.sketch.n_missing,
-        "df": sample.df,
-        "block_size": sample.block_size,
-        "resolution": sample.reading.resolution,
+        "n": data.n,
+        "alpha": analysis.alpha,
+        "method": row.name,
+        "notes": (*notes_on(data, model, needs_shape=not row.method.nulls_only), *notes),
+        "n_missing": data.sketch.n_missing,
+        "df": model.law.noise.df,
+        "block_size": model.dependence.block_size,
+        "resolution": data.reading.resolution,
     }

@@ -3,13 +3,19 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Literal
+from typing import Any
 
 import numpy as np
 
-from sparsest.errors import InputError, InputTypeError
+from sparsest.errors import InputError, InputTypeError, Term, named
 
-Sigma = float | tuple[float, float] | Literal["unknown"]
+Seed = np.random.Generator | np.random.SeedSequence | int | None
+
+
+def bad_argument(name: str, value: object, wanted: str) -> InputError:
+    """Return the error for an argument that is `value`, and should be what is `wanted`."""
+    template = "{} is {:g}: pass {}." if isinstance(value, float) else "{} is {!r:.60}: pass {}."
+    return InputError.saying(template, named(name), value, wanted)
 
 
 def real_number(value: object, name: str) -> float:
@@ -17,13 +23,16 @@ def real_number(value: object, name: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputTypeError(f"{name} is {value!r:.60}, which is not a real number: pass a number.")
+        raise InputTypeError.saying(
+            "{} is {!r:.60}, which is not a real number: pass a number.", named(name), value
+        )
     try:
         number = float(value)
     except OverflowError:
-        raise InputError(f"{name} is too large for a float: pass a smaller number.") from None
+        template = "{} is too large for a float: pass a smaller number."
+        raise InputError.saying(template, named(name)) from None
     if math.isnan(number):
-        raise InputError(f"{name} is NaN: pass a number.")
+        raise InputError.saying("{} is {}: pass a number.", named(name), Term("NaN"))
     return number
 
 
@@ -31,7 +40,7 @@ def positive_number(value: object, name: str) -> float:
     """Return `value` as a finite float above 0."""
     number = real_number(value, name)
     if not 0 < number < math.inf:
-        raise InputError(f"{name} is {number:g}: pass a finite number above 0.")
+        raise bad_argument(name, number, "a finite number above 0")
     return number
 
 
@@ -39,7 +48,7 @@ def probability(value: object, name: str) -> float:
     """Return `value` as a float strictly between 0 and 1."""
     number = real_number(value, name)
     if not 0 < number < 1:
-        raise InputError(f"{name} is {number:g}: pass a number strictly between 0 and 1.")
+        raise bad_argument(name, number, "a number strictly between 0 and 1")
     return number
 
 
@@ -48,36 +57,40 @@ def whole_number(value: object, name: str, *, least: int = 0, most: int | None =
     number = real_number(value, name)
     wanted = f"of at least {least}" if most is None else f"from {least} to {most}"
     if not number.is_integer():
-        raise InputError(f"{name} is {number}: pass a whole number {wanted}.")
+        raise InputError.saying("{} is {}: pass a whole number {}.", named(name), number, wanted)
     whole = int(value) if isinstance(value, Integral) else int(number)
     if whole < least or (most is not None and whole > most):
-        raise InputError(f"{name} is {whole}: pass a whole number {wanted}.")
+        raise bad_argument(name, whole, f"a whole number {wanted}")
     return whole
 
 
 def one_of(value: object, name: str, choices: Collection[str]) -> str:
     """Return `value` if it is one of the strings in `choices`."""
     if not isinstance(value, str) or value not in choices:
-        listed = ", ".join(f'"{choice}"' for choice in choices)
-        raise InputError(f"{name} is {value!r:.60}: pass one of {listed}.")
+        raise bad_argument(name, value, "one of " + ", ".join(f'"{each}"' for each in choices))
     return str(value)
 
 
-def noise_level(value: object, name: str = "sigma") -> Sigma:
-    """Return a noise level: a positive number, a pair (low, high), or "unknown"."""
-    forms = 'pass a positive number, a pair (low, high), or "unknown"'
-    if isinstance(value, str):
-        if value != "unknown":
-            raise InputError(f"{name} is {value!r:.60}: {forms}.")
-        return "unknown"
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    if not isinstance(value, tuple | list):
-        return positive_number(value, name)
-    if len(value) != 2:
-        raise InputError(f"{name} has {len(value)} elements: {forms}.")
-    low = positive_number(value[0], f"the low end of {name}")
-    high = positive_number(value[1], f"the high end of {name}")
-    if low > high:
-        raise InputError(f"{name} is ({low:g}, {high:g}): put the low end first.")
-    return low, high
+def rounding_step(
+    resolution: object, what: str = "values", least: float = 0.0, below: float = math.inf
+) -> float | None:
+    """Return `resolution` as None, as 0, or as a step from `least` up to `below`."""
+    if resolution is None:
+        return None
+    step = real_number(resolution, "resolution")
+    if not (step == 0 or least <= step < below):
+        wanted = f"the step to which the {what} were rounded, such as 0.01, or 0 if they are exact"
+        raise bad_argument("resolution", step, wanted)
+    return step
+
+
+def generator(rng: Any) -> np.random.Generator:
+    """Return a random generator. A whole float is a seed too, since that is what R sends."""
+    if isinstance(rng, Real):
+        return np.random.default_rng(whole_number(rng, "rng"))
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputTypeError.saying(
+            "{rng} is {!r:.60}: pass a whole number of at least 0 as a seed.", rng
+        ) from None

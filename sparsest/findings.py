@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+FALSE_BOUND = "the bound exceeds the true count"
+FALSE_REJECTION = "a true hypothesis is rejected"
+
 
 @dataclass(frozen=True)
 class Check:

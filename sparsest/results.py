@@ -1,46 +1,16 @@
 """The result objects: frozen, picklable, printable, and convertible to strict JSON."""
 
-import math
-import textwrap
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
-from sparsest.arguments import Sigma
 from sparsest.findings import Check
-
-_WIDTH = 88
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
-    return value.item() if hasattr(value, "item") else value
-
-
-def describe_sigma(sigma: Sigma) -> str:
-    """Return a noise level in words, such as "sigma = 1"."""
-    if isinstance(sigma, str):
-        return "sigma unknown"
-    if isinstance(sigma, tuple):
-        return f"sigma between {sigma[0]:g} and {sigma[1]:g}"
-    return f"sigma = {sigma:g}"
-
-
-def describe_confidence(alpha: float) -> str:
-    """Return 1 - alpha as a percentage, never rounded up to 100%."""
-    return f"{100 * (1 - alpha):.10g}%" if alpha >= 1e-9 else f"1 - {alpha:g}"
-
-
-def paragraph(label: str, text: str) -> str:
-    """Return `text` wrapped for a terminal behind its label."""
-    return textwrap.fill(f"{label}: {text}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+from sparsest.model.scale import Sigma, scale_of
+from sparsest.records import Record
+from sparsest.wording import describe_confidence, describe_pvalue, paragraph
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class _Result:
+class _Result(Record):
     """The setting that every result records.
 
     `n_missing` counts the values left out. `resolution` is the rounding step that was given or
@@ -56,10 +26,6 @@ class _Result:
     df: float | None = None
     block_size: int = 1
     resolution: float | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return every field in built-in types, ready for strict JSON."""
-        return {name: _plain(value) for name, value in asdict(self).items()}
 
     def headline(self) -> Iterable[str]:
         """Yield the lines of the report that come before the guarantee and the notes."""
@@ -99,7 +65,7 @@ class SparsityEstimate(_Result):
         )
         reached = self.sigma_at_bound
         where = "" if reached is None else f" (bound reached at sigma = {reached:.4g})"
-        yield self._setting(describe_sigma(self.sigma) + where)
+        yield self._setting(scale_of(self.sigma).label + where)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -120,12 +86,11 @@ class SparsityTest(_Result):
     checks: tuple[Check, ...]
 
     def headline(self) -> Iterable[str]:
-        tiny = self.pvalue < 1e-300
-        pvalue = f"10^{self.log_pvalue / math.log(10):.6g}" if tiny else f"{self.pvalue:.3g}"
+        pvalue = describe_pvalue(self.log_pvalue)
         outcome = "Rejected" if self.reject else "Not rejected"
         yield f"Hypothesis: at most {self.k0:,} of {self.n:,} means are non-zero."
         yield f"{outcome} at alpha = {self.alpha:g}: p-value {pvalue}."
-        yield self._setting(describe_sigma(self.sigma), f"lower bound {self.lower_bound:,}")
+        yield self._setting(scale_of(self.sigma).label, f"lower bound {self.lower_bound:,}")
         for check in self.checks:
             verdict = "rejects" if check.reject else "does not reject"
             yield f"  {check.name}: {check.statistic:.6g} against {check.threshold:.6g}, {verdict}"
@@ -146,7 +111,7 @@ class EffectProfile(_Result):
         yield f"  {'size':>10} {'at least':>15} {'at most':>15}"
         for size, lower, upper in zip(self.thresholds, self.lower, self.upper, strict=True):
             yield f"  {size:>10.4g} {lower:>15,} {upper:>15,}"
-        yield self._setting(describe_sigma(self.sigma))
+        yield self._setting(scale_of(self.sigma).label)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

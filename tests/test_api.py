@@ -113,7 +113,7 @@ def test_infinity_is_a_large_value_and_nan_a_missing_one(method):
 
 
 def test_pvalues_use_counts_unless_a_method_is_named():
-    assert inspect.signature(estimate_sparsity).parameters["method"].default == "sharp"
+    assert inspect.signature(estimate_sparsity).parameters["method"].default == "auto"
     assert estimate_sparsity(Y).method == "sharp"
     assert type(estimate_sparsity(Y).method) is str
     assert estimate_sparsity(P).method == "counts"

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -5,7 +7,11 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 from sparsest import Sketch, estimate_sparsity
-from sparsest.diagnostics import data_notes, has_zero_spike, looks_like_top_hits
+from sparsest.analysis import prepare
+from sparsest.diagnostics.notes import doubts
+from sparsest.diagnostics.selection import looks_like_top_hits
+from sparsest.methods.checks.zeros import has_zero_spike
+from sparsest.model.scale import scale_of
 from sparsest.zscores import from_pvalues
 from verification.studies import notes as study
 from verification.studies.drawn_counts import draw_sketch
@@ -22,7 +28,8 @@ def read(y):
 
 
 def notes(y, sigma=1.0, **options):
-    return data_notes(*read(y), sigma=sigma, **{"df": None, **options})
+    analysis, _ = prepare({"y": y, **options})
+    return tuple(doubts(analysis.data, replace(analysis.model, scale=scale_of(sigma))))
 
 
 @pytest.mark.parametrize("scenario", study.SOUND, ids=lambda scenario: scenario.name)
@@ -121,12 +128,12 @@ def test_stray_zeros_are_caught_or_do_no_harm(n, step):
 @pytest.mark.parametrize("sigma", SIGMAS)
 def test_a_cut_off_is_top_hits_and_strong_signal_is_not(sigma):
     for hits in (HITS, HITS.round(2), HITS[:200], from_pvalues(PVALUES[PVALUES < 0.2])):
-        assert looks_like_top_hits(*read(hits), sigma)
+        assert looks_like_top_hits(*read(hits), scale_of(sigma))
         (note,) = notes(hits, sigma)
-        assert "total_tests (--total-tests)" in note
+        assert "as total_tests" in note
         assert notes(hits, sigma, total_tests=NOISE.size) == ()
     for whole in (NOISE, NOISE + 4, NOISE[:30] + 50, (NOISE + 6).round(), [9.0], [9.0, 9.0]):
-        assert not looks_like_top_hits(*read(whole), sigma)
+        assert not looks_like_top_hits(*read(whole), scale_of(sigma))
 
 
 def test_a_few_large_values_get_a_warning_though_no_cut_off_shows():

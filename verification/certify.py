@@ -6,21 +6,21 @@ The files and the flags are those of `sparsest estimate`.
 import json
 import math
 import sys
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
-from sparsest import InputError, routing
-from sparsest.arguments import Sigma, noise_level, probability
+from sparsest import InputError
+from sparsest.analysis import prepare
 from sparsest.cli import flags
-from sparsest.io import sample as files
+from sparsest.io import files
 from sparsest.io.options import ReadOptions
-from sparsest.sample import DEFAULT_METHOD, read_sample
-from sparsest.sharp import plan, search
-from sparsest.sharp.unknown import WHOLE_LINE, stretches_covering
+from sparsest.methods.sharp import plan, search
+from sparsest.methods.sharp.method import Sharp
+from sparsest.methods.sharp.unknown import WHOLE_LINE, stretches_covering
+from sparsest.model.scale import Known, Sigma, Unknown
 from verification import witnesses
 from verification.checker import Certificate, check, recount
 from verification.checker.__main__ import describe
@@ -35,7 +35,7 @@ def certificate_of(
     *,
     sigma: Sigma = 1.0,
     alpha: float = 0.05,
-    method: str = DEFAULT_METHOD,
+    method: str = "auto",
     nan_policy: str = "raise",
     df: float | None = None,
     block_size: int = 1,
@@ -43,33 +43,32 @@ def certificate_of(
     total_tests: int | None = None,
 ) -> Certificate:
     """Return the evidence for the bound that `estimate_sparsity` gives, not yet checked."""
-    sigma, alpha = noise_level(sigma), probability(alpha, "alpha")
-    sample = read_sample(y, method, nan_policy, df, block_size, resolution, total_tests)
-    if sample.method == "minimax":
-        raise InputError('method="minimax" has no certificate: use "sharp" or "counts".')
-    bound = routing.lower_bound(sample, sigma, alpha).value
-    problem, level = routing.problem(sample, sigma), search.log_level(alpha)
+    analysis, row = prepare(locals())
+    method_used, model, n = row.method, analysis.model, analysis.data.n
+    if not isinstance(method_used, Sharp):
+        raise InputError.saying('{method=minimax} has no certificate: use "sharp" or "counts".')
+    bound, scale = method_used.bound(analysis).value, model.scale
+    problem, level = method_used.problem(analysis), search.log_level(analysis.alpha)
 
     def rejection(block: plan.Block) -> Block:
         k = min(block.last, bound - 1)
-        if isinstance(sigma, str | tuple):
-            ends = WHOLE_LINE if isinstance(sigma, str) else stretches_covering(*sigma)
-            return witnesses.for_stretches(problem, ends, block, k, level)
-        return witnesses.for_known_sigma(problem, sigma, block, k, level)
+        if isinstance(scale, Known):
+            return witnesses.for_known_sigma(problem, scale.low, block, k, level)
+        ends = (
+            WHOLE_LINE if isinstance(scale, Unknown) else stretches_covering(scale.low, scale.high)
+        )
+        return witnesses.for_stretches(problem, ends, block, k, level)
 
-    span = (math.ulp(0.0), sys.float_info.max)
-    if not isinstance(sigma, str):
-        span = sigma if isinstance(sigma, tuple) else (sigma, sigma)
     return Certificate(
         lower_bound=bound,
-        n=sample.n,
-        alpha=alpha,
-        sigma=span,
-        unit=1.0 if isinstance(sigma, str | tuple) else sigma,
-        df=sample.df,
-        one_sided=sample.is_one_sided,
-        block_size=min(sample.block_size, sample.n),
-        blocks=[rejection(block) for block in plan.blocks(sample.n) if block.first < bound],
+        n=n,
+        alpha=analysis.alpha,
+        sigma=(max(scale.low, math.ulp(0.0)), min(scale.high, sys.float_info.max)),
+        unit=scale.low if isinstance(scale, Known) else 1.0,
+        df=model.law.noise.df,
+        one_sided=model.law.noise.one_sided,
+        block_size=min(model.dependence.block_size, n),
+        blocks=[rejection(block) for block in plan.blocks(n) if block.first < bound],
     )
 
 
@@ -88,9 +87,9 @@ def certify(y: Any, **options: Any) -> Certificate:
 
 
 def _certify_files(given: dict[str, Any]) -> Certificate:
-    reading = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
+    reading = ReadOptions.of(given)
     options = {name: given[name] for name in _PASSED_ON if given[name] is not None}
-    with files.read_sample(given["files"], reading, keep_values=True) as read:
+    with files.read_files(given["files"], reading, keep_values=True) as read:
         if read.values is None:
             raise InputError("a sketch has no values to count again: pass the data files.")
         certificate = certificate_of(read.sketch, **options)
@@ -119,7 +118,7 @@ def main(save: Path | None, **given: Any) -> None:
     try:
         certificate = _certify_files(given)
     except InputError as error:
-        raise click.UsageError(flags.in_flags(str(error))) from None
+        raise click.UsageError(flags.in_flags([error.message])[0]) from None
     except NotProvedError as error:
         raise click.ClickException(f"not certified: {error}.") from None
     if save is not None:

@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from sparsest.arrays import Floats, Ints
-from sparsest.sharp import plan
-from sparsest.sharp.binomial import log_count_tail
-from sparsest.sharp.guards import Guards
-from sparsest.sharp.kernels import Kernels, certified_kernels, distinct_edges
-from sparsest.sharp.known import cut_at
-from sparsest.sharp.methods import Problem
-from sparsest.sharp.noise import standardised
-from sparsest.sharp.plan import Setting
-from sparsest.sharp.search import first_accepted
-from sparsest.sharp.sweep import Sweep
+from sparsest.methods.sharp import plan
+from sparsest.methods.sharp.binomial import log_count_tail
+from sparsest.methods.sharp.bounds import Problem
+from sparsest.methods.sharp.guards import Guards
+from sparsest.methods.sharp.kernels import Kernels, certified_kernels, distinct_edges
+from sparsest.methods.sharp.known import cut_at
+from sparsest.methods.sharp.plan import Setting
+from sparsest.methods.sharp.search import first_accepted
+from sparsest.methods.sharp.sweep import Sweep
+from sparsest.model.noise import standardised
 from sparsest.tally import STEPS_PER_OCTAVE, grid_value
 from verification.checker.certificate import Block, Count, Kernel, LargestValues, Stretch, Witness
 

@@ -10,8 +10,9 @@ from typing import NoReturn
 import click
 
 from sparsest.cli.commands import program
-from sparsest.errors import InputError
-from sparsest.io.wording import printable
+from sparsest.cli.flags import as_flag
+from sparsest.errors import InputError, spelled
+from sparsest.wording import printable
 
 __all__ = ["main"]
 
@@ -41,7 +42,7 @@ def run(arguments: Sequence[str]) -> int:
         command = error.ctx.command_path if error.ctx else "sparsest"
         return _complain(f"{' '.join(error.format_message().split())} See `{command} --help`.")
     except InputError as error:
-        return _complain(str(error))
+        return _complain(spelled(error.message, as_flag))
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:

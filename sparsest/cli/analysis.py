@@ -15,12 +15,8 @@ _FEW = 10
 
 
 def _call(y: object, k0: int | None, options: dict[str, Any]) -> Result:
-    try:
-        result = estimate_sparsity(y, **options) if k0 is None else sparsity_test(y, k0, **options)
-    except InputError as error:
-        raise InputError(in_flags(str(error))) from None
-    notes = tuple(map(in_flags, result.notes))
-    return replace(result, notes=notes, guarantee=in_flags(result.guarantee))
+    result = estimate_sparsity(y, **options) if k0 is None else sparsity_test(y, k0, **options)
+    return replace(result, notes=in_flags(result.notes))
 
 
 def _contrast(result: Result, other: Result) -> list[str]:
@@ -60,6 +56,6 @@ def analyse(
             other = _call(y, k0, {**options, "sigma": "unknown"})
             contrast = _contrast(result, other)
         except InputError as error:
-            refusal = str(error)
-    every_note = tuple(dict.fromkeys([*notes, *result.notes, *contrast]))
+            (refusal,) = in_flags([error.message])
+    every_note = in_flags([*notes, *result.notes, *contrast])
     return Report(replace(result, notes=every_note), other, refusal)

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import click
 
+from sparsest.errors import Term, spelled
 from sparsest.io.options import KINDS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -97,8 +98,8 @@ analysis = _together(
     ),
     click.option(
         "--method",
-        type=_choice("sharp", "counts", "minimax"),
-        help="minimax is the paper's.  [default: sharp, or counts for p-values]",
+        type=_choice("auto", "sharp", "counts", "minimax"),
+        help="minimax is the paper's.  [default: auto, which is sharp, or counts for p-values]",
     ),
     click.option(
         "--block-size",
@@ -117,28 +118,15 @@ analysis = _together(
     as_json,
 )
 
-_ARGUMENTS = "method|sigma|alpha|block_size|resolution|total_tests|df|k0|rng|sided"
-_REWORDINGS = (
-    (r" \(--[a-z-]+(?: \w+)?\)", ""),  # a note that gives both spellings
-    (r", as in y\[y != 0\]", ""),
-    (r"\bsigma=\(low, high\)", "--sigma LOW:HIGH"),
-    (r"\bsigma=\(([^,()]+), ([^,()]+)\)", r"--sigma \1:\2"),
-    (rf'\b({_ARGUMENTS})="?([\w.]*\w)"?', r"--\1 \2"),
-    (r'\b[Mm]ethod "(\w+)"', r"--method \1"),
-    (r"(?<![\w-])(block_size|total_tests|rng)\b", r"--\1"),
-    (rf"^({_ARGUMENTS}) (is|has)\b", r"--\1 \2"),
-    (rf"\b(pass|leave(?: out)?|state|(?:number|range) for) ({_ARGUMENTS})\b", r"\1 --\2"),
-    (r"\ba resolution of\b", "--resolution"),
-    (r"\bas the resolution\b", "as --resolution"),
-    (r"--block_size", "--block-size"),
-    (r"--total_tests", "--total-tests"),
-    (r"--rng", "--seed"),
-    (r"(?<![\w|])y(?= [a-z])", "the input"),
-)
+_IN_SHELL = {"y": "the input", "rng": "--seed", "pair": "LOW:HIGH", "NaN": "NaN"}
 
 
-def in_flags(message: str) -> str:
-    """Return a message of the Python API with its arguments written as flags."""
-    for pattern, replacement in _REWORDINGS:
-        message = re.sub(pattern, replacement, message)
-    return message
+def as_flag(term: Term) -> str:
+    """Spell a term as it is typed on the command line."""
+    flag = _IN_SHELL.get(term.name, "--" + term.name.replace("_", "-"))
+    return flag if term.value is None else f"{flag} {term.value}"
+
+
+def in_flags(messages: Iterable[str]) -> tuple[str, ...]:
+    """Return the distinct messages, with their arguments written as flags."""
+    return tuple(dict.fromkeys(spelled(message, as_flag) for message in messages))

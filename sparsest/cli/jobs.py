@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,24 +10,23 @@ import click
 
 from sparsest.cli.analysis import analyse
 from sparsest.cli.flags import in_flags
-from sparsest.cli.output import ProgressBar, check_target, print_json, written_whole
-from sparsest.cli.report import labelled
+from sparsest.cli.output import ProgressBar, check_target, print_json
 from sparsest.errors import InputError
+from sparsest.io.files import FileSet, read_files
 from sparsest.io.options import ReadOptions
-from sparsest.io.sample import Sample, read_sample
-from sparsest.io.wording import listed, printable
 from sparsest.sketch import is_sketch_file
+from sparsest.wording import listed, paragraph, printable
 
 _PASSED_ON = ("sigma", "alpha", "method", "df", "block_size", "resolution", "total_tests")
 
 
 @contextmanager
-def _sample(given: dict[str, Any]) -> Iterator[Sample]:
-    options = ReadOptions(**{f.name: given[f.name] for f in fields(ReadOptions) if f.name in given})
+def _files(given: dict[str, Any]) -> Iterator[FileSet]:
+    options = ReadOptions.of(given)
     keep_values = given.get("method") == "minimax"
     with (
         closing(ProgressBar()) as bar,
-        read_sample(given["files"], options, keep_values=keep_values, progress=bar.update) as read,
+        read_files(given["files"], options, keep_values=keep_values, progress=bar.update) as read,
     ):
         bar.close()
         if all(record.kind == "sketch" for record in read.records):
@@ -35,10 +34,10 @@ def _sample(given: dict[str, Any]) -> Iterator[Sample]:
         yield read
 
 
-def _refuse_reading_flags(options: ReadOptions, sample: Sample) -> None:
+def _refuse_reading_flags(options: ReadOptions, files: FileSet) -> None:
     """Refuse a flag that would otherwise be ignored, because the values are already read."""
-    sided = {"p": "two", "one_sided_p": "one"}.get(sample.sketch.origin)
-    recorded = {"df": sample.sketch.df, "sided": sided}
+    sided = {"p": "two", "one_sided_p": "one"}.get(files.sketch.origin)
+    recorded = {"df": files.sketch.df, "sided": sided}
     for name, value in vars(options).items():
         if name not in ("resolution", "total_tests") and value not in (None, recorded.get(name)):
             raise InputError(
@@ -47,26 +46,22 @@ def _refuse_reading_flags(options: ReadOptions, sample: Sample) -> None:
             )
 
 
-def _carry_resolution(sample: Sample) -> bool:
+def _carry_resolution(files: FileSet) -> bool:
     """Say whether the conversions have applied --resolution, or the API is still to."""
-    kinds = {(record.kind, record.carries_resolution) for record in sample.records}
+    kinds = {(record.kind, record.carries_resolution) for record in files.records}
     if len(kinds) > 1:
         raise InputError(
             "the files hold values of different kinds, so one --resolution cannot describe them: "
             "leave it out, or read the same column from each."
         )
-    return sample.records[0].carries_resolution
+    return files.records[0].carries_resolution
 
 
-def _draw(y: object, target: Path, sample: Sample, options: dict[str, Any]) -> None:
+def _draw(y: object, target: Path, files: FileSet, options: dict[str, Any]) -> None:
     from sparsest.plots import report_figure
 
-    title = printable(listed([Path(record.file).name for record in sample.records]))
-    with written_whole(target) as draft:
-        try:
-            report_figure(y, draft, title=title, **options)
-        except InputError as error:
-            raise InputError(f"--plot: {in_flags(str(error))}") from None
+    title = printable(listed([Path(record.file).name for record in files.records]))
+    report_figure(y, target, title=title, **options)
 
 
 def analyse_files(k0: int | None, given: dict[str, Any]) -> None:
@@ -82,16 +77,16 @@ def analyse_files(k0: int | None, given: dict[str, Any]) -> None:
         plot = check_target(given["plot"], "--plot", given["files"])
         check_figure_path(plot)
 
-    with _sample(given) as sample:
-        if "resolution" in options and _carry_resolution(sample):
+    with _files(given) as files:
+        if "resolution" in options and _carry_resolution(files):
             del options["resolution"]
-        y: object = sample.sketch
-        if sample.values is not None:
-            y, options = sample.values, {**options, "nan_policy": "omit", "df": sample.sketch.df}
-        report = analyse(y, k0, options, [*sample.notes, *sample.sketch.remarks])
+        y: object = files.sketch
+        if files.values is not None:
+            y, options = files.values, {**options, "nan_policy": "omit", "df": files.sketch.df}
+        report = analyse(y, k0, options, [*files.notes, *files.sketch.remarks])
         if plot is not None:
-            _draw(y, plot, sample, options)
-    report = replace(report, inputs=sample.records)
+            _draw(y, plot, files, options)
+    report = replace(report, inputs=files.records)
     if given["resolution"] and "resolution" not in options:
         report = replace(report, result=replace(report.result, resolution=given["resolution"]))
     if given["as_json"]:
@@ -106,22 +101,22 @@ def sketch_files(output: str, given: dict[str, Any]) -> None:
     # `sparsest sketch -o *.csv` would otherwise replace the first of the tables.
     if target.is_file() and target.stat().st_size and not is_sketch_file(target):
         raise InputError(f"-o {output} exists and is no sketch: remove it, or choose another name.")
-    with _sample(given) as sample, written_whole(target) as draft:
-        if given["resolution"] is not None and not _carry_resolution(sample):
+    with _files(given) as files:
+        if given["resolution"] is not None and not _carry_resolution(files):
             raise InputError(
                 "a sketch of these values serves any resolution: pass --resolution to "
                 "`sparsest estimate` or `sparsest test` instead."
             )
-        sample.sketch.save(draft)
-    sketch = sample.sketch
-    notes = list(dict.fromkeys([*sample.notes, *sketch.remarks]))
+        replace(files.sketch, remarks=in_flags(files.sketch.remarks)).save(target)
+    sketch = files.sketch
+    notes = in_flags([*files.notes, *sketch.remarks])
     if given["as_json"]:
-        inputs = [record.to_dict() for record in sample.records]
+        inputs = [record.to_dict() for record in files.records]
         counts = {"n": sketch.n, "n_missing": sketch.n_missing}
         print_json({"output": output, **counts, "notes": notes, "inputs": inputs})
         return
     click.echo(f"Wrote a sketch of {sketch.n:,} values to {printable(output)}.")
-    for record in sample.records:
-        click.echo(labelled("Read", record.describe()))
+    for record in files.records:
+        click.echo(paragraph("Read", record.describe()))
     for note in notes:
-        click.echo(labelled("Note", note))
+        click.echo(paragraph("Note", note))

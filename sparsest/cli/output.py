@@ -3,17 +3,16 @@
 import json
 import os
 import sys
-import tempfile
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
 from sparsest.errors import InputError
-from sparsest.io.wording import printable
+from sparsest.wording import printable
 
 _QUIET_SECONDS = 1.0
 
@@ -78,17 +77,3 @@ def check_target(name: str, flag: str, inputs: Sequence[str]) -> Path:
             f"{flag} {name} is in a folder that is absent or read-only: choose another folder."
         )
     return target
-
-
-@contextmanager
-def written_whole(target: Path) -> Iterator[Path]:
-    """Yield a path to write to, which becomes `target` only if the writing ends well."""
-    try:
-        with tempfile.TemporaryDirectory(prefix=".sparsest-", dir=target.parent) as folder:
-            draft = Path(folder) / target.name
-            yield draft
-            draft.replace(target)
-    except OSError as error:
-        raise InputError(
-            f"{target} cannot be written ({error.strerror}): free some space, or write elsewhere."
-        ) from None

@@ -1,27 +1,20 @@
 """The report of `estimate` and `test`: a result, what was read, and the other reading of sigma."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from sparsest.io.record import InputRecord
-from sparsest.io.wording import printable
-from sparsest.results import SparsityEstimate, SparsityTest, paragraph
+from sparsest.results import SparsityEstimate, SparsityTest
+from sparsest.wording import describe_pvalue, paragraph
 
 Result = SparsityEstimate | SparsityTest
-
-
-def labelled(label: str, text: str) -> str:
-    """Return a paragraph of the report, safe to print whatever a file put into it."""
-    return paragraph(label, printable(text))
 
 
 def _row(setting: str, result: Result) -> str:
     row = f"  {setting:<14} at least {result.lower_bound:,} ({result.lower_bound / result.n:.2%})"
     if isinstance(result, SparsityTest):
-        exponent = result.log_pvalue / math.log(10)
-        pvalue = f"10^{exponent:.6g}" if result.pvalue < 1e-300 else f"{result.pvalue:.3g}"
+        pvalue = describe_pvalue(result.log_pvalue)
         return f"{row}, p-value {pvalue}, {'rejected' if result.reject else 'not rejected'}"
     if result.sigma_at_bound is not None and result.lower_bound > 0:
         return f"{row}, reached at sigma = {result.sigma_at_bound:.3g}"
@@ -53,17 +46,17 @@ class Report:
             yield from ("", _row("sigma = 1:", result), _row("sigma unknown:", other))
         yield ""
         for record in self.inputs:
-            yield labelled("Read", record.describe())
-        yield labelled("Guarantee", result.guarantee)
+            yield paragraph("Read", record.describe())
+        yield paragraph("Guarantee", result.guarantee)
         if other is not None:
-            yield labelled("With sigma unknown", other.guarantee)
+            yield paragraph("With sigma unknown", other.guarantee)
         if self.refusal is not None:
-            yield labelled("No bound for unknown sigma", self.refusal)
+            yield paragraph("No bound for unknown sigma", self.refusal)
         for note in result.notes:
-            yield labelled("Note", note)
+            yield paragraph("Note", note)
         for note in () if other is None else other.notes:
             if note not in result.notes:
-                yield labelled("Note, with sigma unknown", note)
+                yield paragraph("Note, with sigma unknown", note)
 
     def __str__(self) -> str:
         return "\n".join(self._lines())

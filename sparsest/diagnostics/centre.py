@@ -2,7 +2,7 @@
 
 import math
 
-from sparsest.diagnostics.noise import (
+from sparsest.methods.checks.counting import (
     clearly_above,
     counts_beyond,
     noise_size,
@@ -10,46 +10,20 @@ from sparsest.diagnostics.noise import (
     scale_where,
     too_many,
 )
+from sparsest.methods.checks.width import median_spread
 from sparsest.sketch import Reading, Sketch
 
 # At large n any departure is significant. These say which ones are worth a note.
-_NARROW = 0.99
 _WIDE = 1.15
 _SHIFTED = 0.1
 
-_NARROW_SIZES = (0.7, 0.3, 1.2, 2.0)
 _WIDEST_MEASURABLE = 4.0
-
-
-def median_spread(sketch: Sketch, df: float | None, left_out: int = 0) -> float:
-    """Return the scale of the noise that has the data's median size, ignoring `left_out` zeros."""
-    beyond = 0.25 if sketch.origin == "one_sided_p" else 0.5
-    return sketch.quantile(1 - beyond * (1 - left_out / sketch.n)) / noise_size(0.5, df)
 
 
 def central_spread(sketch: Sketch, df: float | None, left_out: int) -> float:
     """Return a scale for the centre that stays near sigma when half of the means are large."""
     quartile = sketch.quantile(1 - 0.75 * (1 - left_out / sketch.n)) / noise_size(0.75, df)
     return min(quartile or math.inf, median_spread(sketch, df, left_out))
-
-
-def narrow_spread(
-    sketch: Sketch, reading: Reading, sigma: float, df: float | None, left_out: int
-) -> float | None:
-    """Return the spread of the data if it is below sigma, ignoring `left_out` zeros.
-
-    Signal only makes large values more common, so too few of them contradict sigma whatever the
-    means are.
-    """
-    n = sketch.n - left_out
-    sides = 0.5 if sketch.origin == "one_sided_p" else 1.0
-    for edge, _, most in counts_beyond(reading, [size * sigma for size in _NARROW_SIZES]):
-        tail = sides * noise_tail(edge / sigma / _NARROW, df)
-        if edge > 0 and too_many(n - most, n, 1 - tail):
-            if most >= 0.05 * n * sides:
-                return edge / noise_size(most / n / sides, df)
-            return median_spread(sketch, df, left_out)
-    return None
 
 
 def is_wide(

@@ -3,49 +3,52 @@
 import math
 from collections.abc import Iterator
 
-from sparsest.arguments import Sigma
+from sparsest.dataset import Dataset
 from sparsest.diagnostics import centre, selection
-from sparsest.diagnostics.zeros import has_zero_spike
-from sparsest.results import describe_sigma
-from sparsest.sketch import Reading, Sketch
+from sparsest.errors import say
+from sparsest.methods.checks.width import narrow_spread
+from sparsest.methods.checks.zeros import has_zero_spike
+from sparsest.model import Model, TopHits
+from sparsest.model.law import PValues
+from sparsest.model.scale import Known, Scale, Unknown
+from sparsest.sketch import Sketch
 
 _FINE_ROUNDING = 0.01
-_TOTAL_TESTS = "give the number of tests as total_tests (--total-tests)"
-_UNKNOWN_SIGMA = 'sigma="unknown" (--sigma unknown)'
+_TOTAL_TESTS = say("use every test, or give the number of tests as {total_tests}.")
 
 
-def data_notes(
-    sketch: Sketch,
-    reading: Reading,
-    *,
-    sigma: Sigma,
-    df: float | None,
-    total_tests: int | None = None,
-) -> tuple[str, ...]:
-    """Return a few sentences on each way in which the data look unlike means plus noise.
+def notes_on(data: Dataset, model: Model, *, needs_shape: bool) -> Iterator[str]:
+    """Yield what the reader of a result should know about the data.
 
-    A declared selection out of `total_tests` is not meant to look like that, and gets none.
-
-    >>> import numpy as np
-    >>> sketch = Sketch.from_values(np.random.default_rng(0).normal(size=5000))
-    >>> data_notes(sketch, sketch.reading(), sigma=1.0, df=None)
-    ()
-    >>> data_notes(sketch, sketch.reading(), sigma=2.0, df=None)[0][:44]
-    'The values are too narrow for sigma = 2: the'
+    `needs_shape` says that the method assumes a law for every value, and not only for the nulls.
     """
-    if sketch.n == 0 or (total_tests is not None and total_tests > sketch.n):
-        return ()
-    return tuple(_notes(sketch, reading, sigma, None if df == math.inf else df))
+    sketch = data.sketch
+    if sketch.n_missing:
+        counted = "value was" if sketch.n_missing == 1 else "values were"
+        yield f"{sketch.n_missing:,} missing {counted} left out."
+    if needs_shape and (isinstance(model.law, PValues) or data.were_pvalues):
+        yield say(
+            "These values come from p-values, and this result needs each to be an exact "
+            "two-sided Gaussian p-value; {method=counts} needs only valid ones."
+        )
+    elif data.were_pvalues and isinstance(model.law, PValues):
+        yield "These values are the z-scores of p-values, and were read as such."
+    yield from (*sketch.remarks, *data.reading.notes)
+    yield from doubts(data, model)
 
 
-def _notes(sketch: Sketch, reading: Reading, sigma: Sigma, df: float | None) -> Iterator[str]:
-    if sketch.n == 1 and isinstance(sigma, tuple | str):
-        yield "One value cannot tell its mean from its noise: state sigma if you know it."
+def doubts(data: Dataset, model: Model) -> Iterator[str]:
+    """Yield a few sentences on each way in which the data look unlike means plus noise."""
+    sketch, reading, scale, df = data.sketch, data.reading, model.scale, model.law.noise.df
+    if isinstance(model.coverage, TopHits):  # A declared selection is not meant to look like that.
+        return
+    if sketch.n == 1 and not isinstance(scale, Known):
+        yield say("One value cannot tell its mean from its noise: state {sigma} if you know it.")
         return
     if sketch.n > 1 and sketch.is_constant:
         yield "The values are constant, which noise never is: check that this is the right column."
         return
-    if (unlike_noise := _selection_note(sketch, reading, sigma, df)) is not None:
+    if (unlike_noise := _selection_note(data, scale, df)) is not None:
         yield unlike_noise
         return
     left_out = sketch.n_zero if has_zero_spike(sketch, reading) else 0
@@ -53,55 +56,56 @@ def _notes(sketch: Sketch, reading: Reading, sigma: Sigma, df: float | None) -> 
         yield _spike_note(sketch)
     if left_out == sketch.n:
         return
-    scale = centre.central_spread(sketch, df, left_out)
+    spread = centre.central_spread(sketch, df, left_out)
     # The zeros left out include those of the noise, which coarse rounding makes many.
-    if left_out and reading.zero_edge > _FINE_ROUNDING * scale:
+    if left_out and reading.zero_edge > _FINE_ROUNDING * spread:
         return
-    if sigma != "unknown" and (width := _width_note(sketch, reading, sigma, df, left_out)):
+    if not isinstance(scale, Unknown) and (width := _width_note(data, scale, df, left_out)):
         yield width
-    if not isinstance(sigma, str):
-        scale = min(scale, sigma[1] if isinstance(sigma, tuple) else sigma)
-    share = centre.lopsided_share(sketch, reading, scale) if 0 < scale < math.inf else None
+    spread = min(spread, scale.high)
+    share = centre.lopsided_share(sketch, reading, spread) if 0 < spread < math.inf else None
     if share is not None:
         yield (
-            f"The centre is shifted: {max(share, 1 - share):.0%} of the values within {scale:.2g} "
+            f"The centre is shifted: {max(share, 1 - share):.0%} of the values within {spread:.2g} "
             f"of 0 are {'positive' if share > 0.5 else 'negative'}. A common bias makes every "
             "mean non-zero, and the bound counts it as signal: remove it at its source, unless "
             "many small effects truly share that sign."
         )
 
 
-def _selection_note(sketch: Sketch, reading: Reading, sigma: Sigma, df: float | None) -> str | None:
+def _selection_note(data: Dataset, scale: Scale, df: float | None) -> str | None:
+    sketch, reading = data.sketch, data.reading
     values = "values" if sketch.origin == "z" else "z-scores of these p-values"
-    if selection.looks_like_top_hits(sketch, reading, sigma):
-        return (
-            f"The {values} start abruptly at a size of {selection.smallest_size(sketch):.3g}, as "
-            "in a table of top hits. A bound that ignores the selection is invalid: use every "
-            f"test, or {_TOTAL_TESTS}."
+    if selection.looks_like_top_hits(sketch, reading, scale):
+        template = (
+            "The {} start abruptly at a size of {:.3g}, as in a table of top hits. A bound that "
+            "ignores the selection is invalid: {}"
         )
-    if not isinstance(sigma, tuple | str):
-        if not selection.has_only_large_values(sketch, reading, sigma, df):
+    elif isinstance(scale, Known):
+        if not selection.has_only_large_values(sketch, reading, scale.low, df):
             return None
-        return (
-            f"All {values} are large: the least size is {selection.smallest_size(sketch):.3g}. "
-            "If they are the top hits of a larger study, the bound is invalid: use every test, "
-            f"or {_TOTAL_TESTS}."
+        template = (
+            "All {} are large: the least size is {:.3g}. If they are the top hits of a larger "
+            "study, the bound is invalid: {}"
         )
-    if sketch.origin == "one_sided_p" or not selection.is_hollow(sketch, reading):
+    elif sketch.origin != "one_sided_p" and selection.is_hollow(sketch, reading):
+        template = (
+            "The {} do not peak at 0: they are bimodal or mostly signal. Too few zero means may "
+            "remain to show the noise level, so the bound can be far below the truth: state "
+            "{sigma} if you know it."
+        )
+    else:
         return None
-    return (
-        f"The {values} do not peak at 0: they are bimodal or mostly signal. Too few zero means "
-        "may remain to show the noise level, so the bound can be far below the truth: state "
-        "sigma if you know it."
-    )
+    return say(template, values, selection.smallest_size(sketch), _TOTAL_TESTS)
 
 
 def _spike_note(sketch: Sketch) -> str:
     count = f"{sketch.n_zero:,} of {sketch.n:,}"
     if sketch.origin == "p":
-        return (
-            f"{count} p-values are 1, more than rounding explains. Discrete or capped p-values "
-            'do this, and only method "counts" with a known sigma stays valid on them.'
+        return say(
+            "{} p-values are 1, more than rounding explains. Discrete or capped p-values do this, "
+            "and only {method=counts} with a known sigma stays valid on them.",
+            count,
         )
     return (
         f"{count} values are exactly 0, more than rounding explains. If they stand for masked "
@@ -109,29 +113,30 @@ def _spike_note(sketch: Sketch) -> str:
     )
 
 
-def _width_note(
-    sketch: Sketch, reading: Reading, sigma: Sigma, df: float | None, left_out: int
-) -> str | None:
-    low, high = sigma if isinstance(sigma, tuple) else (float(sigma), float(sigma))
-    stated = describe_sigma(sigma)
-    spread = centre.narrow_spread(sketch, reading, low, df, left_out)
+def _width_note(data: Dataset, scale: Scale, df: float | None, left_out: int) -> str | None:
+    sketch, reading = data.sketch, data.reading
+    spread = narrow_spread(data, scale.low, df, left_out)
     if spread is not None and sketch.origin != "z":
-        return (
-            f"There are too few small p-values for {stated}, so they are conservative or "
-            'adjusted. Method "counts" stays valid on such values, but its bound may be far too '
-            "low: use raw p-values."
+        template = (
+            "There are too few small p-values for {}, so they are conservative or adjusted. "
+            "{method=counts} stays valid on such values, but its bound may be far too low: use "
+            "raw p-values."
         )
-    if spread is not None:
-        return (
-            f"The values are too narrow for {stated}: their spread is about {spread:.3g}, and "
-            "signal can only widen it. The guarantee needs the true noise level: check sigma, "
-            f"or use {_UNKNOWN_SIGMA}."
+    elif spread is not None:
+        template = (
+            "The values are too narrow for {}: their spread is about {:.3g}, and signal can only "
+            "widen it. The guarantee needs the true noise level: check sigma, or use "
+            "{sigma=unknown}."
         )
-    if sketch.origin == "one_sided_p" or not centre.is_wide(sketch, reading, high, df, left_out):
+    elif sketch.origin != "one_sided_p" and centre.is_wide(
+        sketch, reading, scale.high, df, left_out
+    ):
+        spread = centre.wide_spread(sketch, reading, scale.high, df, left_out)
+        template = (
+            "The centre of the data is much wider than {} gives: its spread is about {:.3g}. The "
+            "bound counts the extra width as many effects, and may vanish if it is noise: compare "
+            "{sigma=unknown}."
+        )
+    else:
         return None
-    spread = centre.wide_spread(sketch, reading, high, df, left_out)
-    return (
-        f"The centre of the data is much wider than {stated} gives: its spread is about "
-        f"{spread:.3g}. The bound counts the extra width as many effects, and may vanish if it "
-        f"is noise: compare {_UNKNOWN_SIGMA}."
-    )
+    return say(template, scale.label, spread)

@@ -4,8 +4,8 @@ import math
 
 from scipy.special import betaincinv, ndtri
 
-from sparsest.arguments import Sigma
-from sparsest.diagnostics.noise import FALSE_ALARM, counts_beyond, noise_tail, too_many
+from sparsest.methods.checks.counting import FALSE_ALARM, counts_beyond, noise_tail, too_many
+from sparsest.model.scale import Scale
 from sparsest.sketch import Reading, Sketch
 
 _EDGE_SHARES = (0.02, 0.1, 0.5, 0.9)
@@ -20,26 +20,25 @@ def smallest_size(sketch: Sketch) -> float:
     return 0.0 if sketch.n_zero else sketch.quantile(0.5 / sketch.n)
 
 
-def looks_like_top_hits(sketch: Sketch, reading: Reading, sigma: Sigma) -> bool:
+def looks_like_top_hits(sketch: Sketch, reading: Reading, scale: Scale) -> bool:
     """Return whether the |y| start at a cut-off too abrupt for any means plus noise.
 
     Noise blurs every edge: on the normal-quantile scale, the share of values below x climbs by
     at most 1 / sigma per unit of x. A filter such as p < 0.05 breaks that at its threshold.
 
     >>> import numpy as np
+    >>> from sparsest.model.scale import scale_of
     >>> y = np.random.default_rng(0).normal(size=10_000)
     >>> sketches = map(Sketch.from_values, (y[abs(y) > 2], y + 8))
-    >>> [looks_like_top_hits(sketch, sketch.reading(), 1.0) for sketch in sketches]
+    >>> [looks_like_top_hits(sketch, sketch.reading(), scale_of(1)) for sketch in sketches]
     [True, False]
     """
     n, smallest = sketch.n, smallest_size(sketch)
     if n < 2 or not 0 < smallest < math.inf or sketch.is_constant:
         return False
-    if isinstance(sigma, tuple | str):
-        low, high = sigma if isinstance(sigma, tuple) else (0.0, math.inf)
-        lower, upper = sketch.quantile(0.25), sketch.quantile(0.75)
-        certain = upper - lower - 2 * reading.worst_error(upper) if upper < math.inf else 0.0
-        sigma = min(high, max(low, certain / _QUARTILE_RANGE_OF_NOISE))
+    lower, upper = sketch.quantile(0.25), sketch.quantile(0.75)
+    certain = upper - lower - 2 * reading.worst_error(upper) if upper < math.inf else 0.0
+    sigma = scale.clip(certain / _QUARTILE_RANGE_OF_NOISE)
     if not smallest > sigma / 2 > 0:
         return False
     start = ndtri(-math.expm1(math.log(_EDGE_LEVEL) / n))

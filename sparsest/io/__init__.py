@@ -1,5 +1,6 @@
-"""Files in, z-scores out, for the command line. Nothing here is public, and errors name flags.
+"""Files and data frames in, Scores out.
 
-A file is opened as a `table.Table`, whatever its format. `choice` picks the column from its first
-rows, `convert` turns each batch of that column into z-scores, and `datafile` joins the three.
+Every format is opened as a `table.Table`. `choice` picks the column from its first rows, and
+`reader` turns each batch of that column into Scores. `reading.read` joins the batches in memory;
+the command line streams them into a sketch through `files`.
 """

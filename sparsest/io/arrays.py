@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from sparsest.data.scores import Grid
 from sparsest.errors import InputError
 from sparsest.io.extras import damage_reported, require
 from sparsest.io.table import SAMPLE_ROWS, Batch, Piece, Request, Row, Table
@@ -113,6 +114,7 @@ def open_nifti(path: Path, file_name: str, version: int) -> Table:
         offset = max(int(header.get_data_offset()), header_type.single_vox_offset)
         stored = _Stored(path, header.get_data_dtype(), offset, math.prod(shape))
         slope, intercept = header.get_slope_inter()
+        grid = Grid(tuple(shape[:3]), header.get_best_affine())
         kind, df = _declared_statistic(header, file_name)
     stored.check()
     if math.prod(shape[:3]) > 1 and (volumes := math.prod(shape[3:])) > 1:
@@ -128,4 +130,4 @@ def open_nifti(path: Path, file_name: str, version: int) -> Table:
         return Batch((values[kept],), start + 1 + kept, left_out=len(values) - len(kept))
 
     table = _as_table("NIfTI image", "voxel", stored.size, read)
-    return replace(table, is_image=True, kind=kind, df=df, step=step)
+    return replace(table, grid=grid, kind=kind, df=df, step=step)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sparsest.arrays import Flags, Floats
 from sparsest.io.cells import MISSING_SPELLINGS, SMALLEST_NORMAL, log10_of
 from sparsest.io.dialect import Dialect
-from sparsest.io.streams import Block, decode
+from sparsest.io.streams import Lines, decode
 from sparsest.io.table import Batch, Request, is_term
 
 _NULLS = sorted({form for word in MISSING_SPELLINGS for form in (word, word.lower(), word.upper())})
@@ -76,7 +76,7 @@ def _rows_of_term(array: Any, term: str) -> Flags:
     return matches[np.frombuffer(array.indices.buffers()[1], np.int32, len(array))]
 
 
-def _has_comment(block: Block) -> bool:
+def _has_comment(block: Lines) -> bool:
     if b"#" not in block.data:
         return False
     starts = block.starts[:-1]
@@ -92,7 +92,7 @@ def _has_lone_carriage_return(data: bytes) -> bool:
     return bool(np.any((text[:-1] == ord("\r")) & (text[1:] != _LINE_FEED)))
 
 
-def _has_blank_row(block: Block, missing: Flags, delimiter: str) -> bool:
+def _has_blank_row(block: Lines, missing: Flags, delimiter: str) -> bool:
     """pyarrow gives a missing value for a blank row. Only a row without a label can be one."""
     if not missing.any():
         return False
@@ -105,7 +105,7 @@ def _has_blank_row(block: Block, missing: Flags, delimiter: str) -> bool:
     return False
 
 
-def parse_plain_block(block: Block, dialect: Dialect, request: Request) -> Batch | None:
+def parse_plain_block(block: Lines, dialect: Dialect, request: Request) -> Batch | None:
     """Return what `table.parse_rows` gives for this block, or None if the block is not plain."""
     if not block.n_lines or _has_comment(block) or _has_lone_carriage_return(block.data):
         return None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sparsest.io import evidence
+from sparsest.io import agreement
 from sparsest.io.columns import Column
 
 PVALUE_KINDS = ("p", "log10p")
@@ -28,9 +28,9 @@ class Choice:
         """The column, or the ratio of columns, in words."""
         return self.column.label + (f" / {self.se.label}" if self.se else "")
 
-    def sizes(self) -> evidence.Sizes:
+    def sizes(self) -> agreement.Sizes:
         """Return the |z| of the first rows under this choice."""
-        return evidence.sizes(self.column, self.kind, self.se, self.df)
+        return agreement.sizes(self.column, self.kind, self.se, self.df)
 
 
 def with_role(columns: list[Column], *roles: str) -> list[Column]:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from sparsest.errors import InputError
-from sparsest.io import evidence
+from sparsest.errors import InputError, Term, say
+from sparsest.io import agreement
 from sparsest.io.candidates import PVALUE_KINDS, Choice, effect_choice, pvalue_choice, with_role
 from sparsest.io.columns import Column, labels, named_column
 from sparsest.io.options import KINDS, ReadOptions
@@ -12,10 +12,10 @@ from sparsest.io.vetting import ASK_KIND, refuse_equivalence, settle_df, vet_chi
 from sparsest.io.vocabulary import Format, hinted_role
 
 
-def _only(candidates: list[Column], flag: str = "--column") -> Column:
+def _only(candidates: list[Column]) -> Column:
     if len(candidates) > 1:
-        raise InputError(
-            f"several columns could be meant: pass {flag} with one of {labels(candidates)}."
+        raise InputError.saying(
+            "several columns could be meant: pass {column} with one of {}.", labels(candidates)
         )
     return candidates[0]
 
@@ -38,22 +38,25 @@ def _pick_by_name(columns: list[Column], known: Format | None) -> Choice | None:
         choice = Choice(_only(named), "z")
         if pvalues is None or (known and known.trusted):
             return choice
-        if evidence.agree(choice.sizes(), pvalues.sizes()) is not False:
+        if agreement.agree(choice.sizes(), pvalues.sizes()) is not False:
             return choice
-        if pvalues.kind == "p" and evidence.is_one_sided(choice.column, pvalues.column):
+        if pvalues.kind == "p" and agreement.is_one_sided(choice.column, pvalues.column):
             return choice
-        raise InputError(
-            f"the p-values in column {pvalues.label} are not those of the z-scores in column "
-            f"{choice.label}: pass --column with the one to use."
+        raise InputError.saying(
+            "the p-values in column {} are not those of the z-scores in column {}: pass {column} "
+            "with the one to use.",
+            pvalues.label,
+            choice.label,
         )
     if pvalues is None:
         if named := with_role(columns, "p", "log10p", "t", "chisq", "stat"):
             return Choice(_only(named), named[0].role or "stat")
         return effect_choice(columns)
     if named := with_role(columns, "t"):
-        note = (
-            f"Column {named[0].label} holds t statistics, so their p-values were read instead. "
-            "If every row has the same degrees of freedom, --df gives the sharper bound."
+        note: str = say(
+            "Column {} holds t statistics, so their p-values were read instead. If every row has "
+            "the same degrees of freedom, {df} gives the sharper bound.",
+            named[0].label,
         )
         return replace(pvalues, notes=(note,))
 
@@ -61,10 +64,10 @@ def _pick_by_name(columns: list[Column], known: Format | None) -> Choice | None:
     candidates += [Choice(column, "chisq") for column in with_role(columns, "chisq")]
     candidates += filter(None, [effect_choice(columns)])
     reference = pvalues.sizes()
-    borne_out = [choice for choice in candidates if evidence.agree(choice.sizes(), reference)]
+    borne_out = [choice for choice in candidates if agreement.agree(choice.sizes(), reference)]
     if borne_out:
         # The first is the table's own statistic, which is kept unless rounding has spoilt it.
-        precise = [c for c in borne_out if not evidence.is_coarser(c.sizes(), reference)]
+        precise = [c for c in borne_out if not agreement.is_coarser(c.sizes(), reference)]
         if precise:
             return precise[0]
         reason = "is rounded more coarsely than the p-values"
@@ -84,13 +87,15 @@ def _lone_column(columns: list[Column]) -> Column:
     if len(columns) == 1 or len(numeric) == 1:
         return (numeric or columns)[0]
     if not numeric:
-        raise InputError(
-            f"there are no usable values: none of the columns {labels(columns)} starts with "
-            "numbers. Check the file, or pass --column."
+        raise InputError.saying(
+            "there are no usable values: none of the columns {} starts with numbers. Check the "
+            "file, or pass {column}.",
+            labels(columns),
         )
-    raise InputError(
-        f"no column has the name of a statistic: pass --column with one of {labels(numeric)}, "
-        "and --kind unless it holds z-scores."
+    raise InputError.saying(
+        "no column has the name of a statistic: pass {column} with one of {}, and {kind} unless "
+        "it holds z-scores.",
+        labels(numeric),
     )
 
 
@@ -99,19 +104,23 @@ def _interpret(column: Column, columns: list[Column], table: Table, options: Rea
     role = table.kind or column.role or hinted_role(column.name)
     what = "the image" if table.is_image else f"column {column.label}"
     if role == "adjusted":
-        raise InputError(
-            f"{what} holds adjusted p-values, for which no bound is valid: pass --column with the "
-            "unadjusted p-values or the test statistics."
+        raise InputError.saying(
+            "{} holds adjusted p-values, for which no bound is valid: pass {column} with the "
+            "unadjusted p-values or the test statistics.",
+            what,
         )
     if options.se is not None:
-        se = named_column(columns, options.se, "--se")
+        se = named_column(columns, options.se, Term("se"))
         if role == "ratio":
-            raise InputError(
-                f"{what} holds ratios, which are 1 where there is no effect: pass --column with "
-                "their logarithms, or with the p-values and no --se."
+            raise InputError.saying(
+                "{} holds ratios, which are 1 where there is no effect: pass {column} with their "
+                "logarithms, or with the p-values and no {se}.",
+                what,
             )
         if se is column or role in KINDS:
-            raise InputError(f"{what} holds no effects: leave out --se, or pass another --column.")
+            raise InputError.saying(
+                "{} holds no effects: leave out {se}, or pass another {column}.", what
+            )
         return Choice(column, options.kind or "z", se)
     if options.kind is not None and role != "effect":
         return Choice(column, options.kind)
@@ -120,16 +129,20 @@ def _interpret(column: Column, columns: list[Column], table: Table, options: Rea
     if options.kind is not None:
         return Choice(column, options.kind)
     if role == "effect":
-        raise InputError(
-            f"{what} holds effects: pass --se with the column of their standard errors, or "
-            "--kind z and their common standard error as --sigma."
+        raise InputError.saying(
+            "{} holds effects: pass {se} with the column of their standard errors, or {kind=z} "
+            "and their common standard error as {sigma}.",
+            what,
         )
     if role in ("se", "ratio", "df", "size", "other"):
         if options.column is not None and column.name.lower() in ("x", "y", "z"):
             return Choice(column, "z")
-        raise InputError(
-            f"{what} does not seem to hold test statistics: pass another "
-            f"{'file' if len(columns) == 1 else '--column'}, or say what it holds with {ASK_KIND}."
+        raise InputError.saying(
+            "{} does not seem to hold test statistics: pass another {}, or say what it holds with "
+            "{}.",
+            what,
+            "file" if len(columns) == 1 else Term("column"),
+            ASK_KIND,
         )
     return Choice(column, role or "z")
 
@@ -139,10 +152,10 @@ def _pick(
 ) -> Choice:
     if options.column is not None:
         return _interpret(
-            named_column(columns, options.column, "--column"), columns, table, options
+            named_column(columns, options.column, Term("column")), columns, table, options
         )
     if options.se is not None:
-        se = named_column(columns, options.se, "--se")
+        se = named_column(columns, options.se, Term("se"))
         others = [column for column in columns if column is not se] or columns
         effects = with_role(columns, "effect", "ratio") or [_lone_column(others)]
         return _interpret(_only(effects), columns, table, options)
@@ -157,9 +170,11 @@ def _pick(
         choice = _pick_by_name(columns, known)
     usual = with_role(columns, *KINDS)
     if choice is None and len(columns) > 1 and (kind or options.sided) and usual:
-        raise InputError(
-            f"no column is named for {'p' if kind is None else kind} values (there is "
-            f"{labels(usual)}): pass --column, or leave out --kind, --df and --sided."
+        raise InputError.saying(
+            "no column is named for {} values (there is {}): pass {column}, or leave out {kind}, "
+            "{df} and {sided}.",
+            "p" if kind is None else kind,
+            labels(usual),
         )
     return choice or _interpret(_lone_column(columns), columns, table, options)
 
@@ -170,13 +185,14 @@ def choose(
     """Return what to read from a table."""
     choice = settle_df(_pick(columns, table, known, options), columns, table, options)
     if choice.se is not None and choice.kind not in ("z", "t"):
-        raise InputError(
-            f"effects with standard errors are not --kind {choice.kind}: leave it out."
+        raise InputError.saying(
+            "effects with standard errors are not {kind} {}: leave it out.", choice.kind
         )
     if options.sided is not None and choice.kind not in PVALUE_KINDS:
-        raise InputError(
-            f"--sided is for p-values, and column {choice.label} is not read as such: leave it "
-            "out, or pass --kind p."
+        raise InputError.saying(
+            "{sided} is for p-values, and column {} is not read as such: leave it out, or pass "
+            "{kind=p}.",
+            choice.label,
         )
     if choice.kind in ("z", "stat"):
         return vet_zscores(choice, columns, table, options)

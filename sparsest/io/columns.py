@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from sparsest.arrays import Floats
-from sparsest.errors import InputError
+from sparsest.errors import InputError, Term
 from sparsest.io.cells import is_missing, is_number, last_place, parse_number
 from sparsest.io.table import Row, Table, column_label, is_term
 from sparsest.io.vocabulary import Format, key, role
-from sparsest.io.wording import listed, quoted
+from sparsest.wording import listed, quoted
 
 _THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
 # The genetic term, in order of preference. Every other row of a TEST column is a covariate, a
@@ -48,9 +48,11 @@ class Column:
         if len(commas) <= points:
             return "." if points else self.usual_decimal
         if self.usual_decimal == "." and all(map(_THOUSANDS.fullmatch, commas)):
-            raise InputError(
-                f"the comma in {quoted(commas[0])} (column {self.label}) may mark decimals or "
-                "thousands: pass --decimal , or remove the commas."
+            raise InputError.saying(
+                "the comma in {} (column {}) may mark decimals or thousands: pass {decimal} , or "
+                "remove the commas.",
+                quoted(commas[0]),
+                self.label,
             )
         return ","
 
@@ -97,7 +99,7 @@ def labels(columns: list[Column]) -> str:
     return listed([column.label for column in columns])
 
 
-def named_column(columns: list[Column], wanted: str, flag: str) -> Column:
+def named_column(columns: list[Column], wanted: str, flag: Term) -> Column:
     """Return the column that the user named, in any letter case, or numbered from 1."""
     exact = [column for column in columns if column.name == wanted.strip().lstrip("#") != ""]
     matches = exact or [column for column in columns if key(column.name) == key(wanted) != ""]
@@ -105,12 +107,23 @@ def named_column(columns: list[Column], wanted: str, flag: str) -> Column:
         matches = [column for column in columns if column.index + 1 == int(wanted)]
     if len(matches) > 1:
         numbers = listed([str(column.index + 1) for column in matches])
-        raise InputError(f"several columns are called {quoted(wanted)}: pass {flag} {numbers}.")
+        raise InputError.saying(
+            "several columns are called {}: pass {} {}.", quoted(wanted), flag, numbers
+        )
     if not matches:
-        raise InputError(
-            f"there is no column {quoted(wanted)}: pass {flag} with one of {labels(columns)}."
+        raise InputError.saying(
+            "there is no column {}: pass {} with one of {}.", quoted(wanted), flag, labels(columns)
         )
     return matches[0]
+
+
+def label_column(columns: list[Column]) -> int | None:
+    """Return the column that names the rows: one without a name, or the first of identifiers."""
+    first = columns[0]
+    if len(columns) > 1 and not first.name and any(column.name for column in columns):
+        return first.index
+    text = [c for c in columns if not c.is_numeric and 2 * len(set(c.cells)) > len(c.cells)]
+    return next((column.index for column in text), None)
 
 
 def choose_term(table: Table, wanted: str | None, genetic: bool) -> tuple[int, str] | None:
@@ -118,7 +131,7 @@ def choose_term(table: Table, wanted: str | None, genetic: bool) -> tuple[int, s
     keys = [key(name) for name in table.names]
     if "test" not in keys:
         if wanted is not None:
-            raise InputError("there is no TEST column: leave out --term.")
+            raise InputError.saying("there is no TEST column: leave out {term}.")
         return None
     column = keys.index("test")
     if wanted is not None:
@@ -131,8 +144,8 @@ def choose_term(table: Table, wanted: str | None, genetic: bool) -> tuple[int, s
         return None
     models = [term for term in terms if term.upper() in _OTHER_TERMS] or terms
     if len(models) > 1:
-        raise InputError(
-            f"the TEST column has several terms and no ADD: pass --term with one of "
-            f"{listed([quoted(term) for term in terms])}."
+        raise InputError.saying(
+            "the TEST column has several terms and no ADD: pass {term} with one of {}.",
+            listed([quoted(term) for term in terms]),
         )
     return column, models[0]

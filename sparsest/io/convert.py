@@ -3,7 +3,6 @@
 import numpy as np
 
 from sparsest import zscores
-from sparsest.arrays import Floats
 from sparsest.errors import InputError
 from sparsest.io.candidates import Choice
 from sparsest.io.options import ReadOptions
@@ -11,7 +10,7 @@ from sparsest.io.table import Batch, Table
 from sparsest.zscores import BadValueError, ZScores
 
 
-def _from_pvalues(batch: Batch, sided: str) -> Floats:
+def _from_pvalues(batch: Batch, sided: str) -> ZScores:
     scores = zscores.from_pvalues(batch.columns[0], sided)
     if batch.underflows:
         logarithms = np.array(list(batch.underflows.values()))
@@ -25,7 +24,7 @@ def _is_plain_logarithm(choice: Choice) -> bool:
     return bool(first.size > 0 and first.max() <= 0 > first.min())
 
 
-def to_scores(batch: Batch, choice: Choice, table: Table, options: ReadOptions) -> Floats:
+def converted(batch: Batch, choice: Choice, table: Table, options: ReadOptions) -> ZScores:
     """Return one z-score or t statistic for each row of `batch`, with NaN where it is missing.
 
     A stated resolution is applied here unless it is a step of z, t or p, which the API takes.
@@ -44,6 +43,6 @@ def to_scores(batch: Batch, choice: Choice, table: Table, options: ReadOptions) 
     except BadValueError as error:
         raise InputError(error.located(f"{table.unit} {batch.places[error.index]}")) from None
     if table.step is None:
-        return values
+        return ZScores(values)
     sizes = np.abs(values)
     return ZScores(values, low=np.maximum(sizes - table.step / 2, 0), high=sizes + table.step / 2)

@@ -9,7 +9,7 @@ from itertools import islice
 from sparsest.errors import InputError
 from sparsest.io.cells import is_missing, is_number
 from sparsest.io.header import SEARCHED_ROWS, Heading, find_heading, is_blank
-from sparsest.io.streams import LONGEST_LINE, Block, decode
+from sparsest.io.streams import LONGEST_LINE, Lines, decode
 from sparsest.io.table import Row
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
@@ -28,7 +28,7 @@ class Dialect:
     heading: Heading
     single_spaced: bool = False
 
-    def rows(self, block: Block) -> Iterator[Row]:
+    def rows(self, block: Lines) -> Iterator[Row]:
         """Yield the rows of data in a block, all of one width."""
         heading, width = self.heading, len(self.heading.names)
         lines = ["" if _is_comment(line) else line for line in _lines(block)]
@@ -45,7 +45,7 @@ class Dialect:
                 raise heading.ragged(row, "line")
             yield row
 
-    def last_row(self, block: Block) -> Row | None:
+    def last_row(self, block: Lines) -> Row | None:
         """Return the last line of a block that is not blank, if it is near the end."""
         tail = block.from_line(block.first_line + block.n_lines - 5)
         for place, line in reversed(list(enumerate(_lines(tail), tail.first_line))):
@@ -59,7 +59,7 @@ def _is_comment(line: str) -> bool:
     return line.startswith(("# ", "##")) or line == "#"
 
 
-def _lines(block: Block) -> list[str]:
+def _lines(block: Lines) -> list[str]:
     # Not splitlines(), which also breaks at form feeds and other characters that cells may hold.
     return [line.rstrip("\r") for line in decode(block.data).split("\n")[:-1]]
 
@@ -116,7 +116,7 @@ def _merit(dialect: Dialect) -> tuple[bool, bool, bool, bool, float]:
     return headed and heading.known, heading.regularity >= 0.5, exact, headed, heading.regularity
 
 
-def detect_dialect(block: Block, wanted: str | None) -> Dialect:
+def detect_dialect(block: Lines, wanted: str | None) -> Dialect:
     """Return the dialect under which the first block looks most like a table."""
     preamble = block.data.count(b"\n#", 0, 1 << 20)
     lines = _lines(block.head(4 * SEARCHED_ROWS + preamble))

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import TypeVar
 
 from sparsest.errors import InputError, MissingExtraError
-from sparsest.io.wording import quoted
+from sparsest.wording import quoted
 
 T = TypeVar("T")
 

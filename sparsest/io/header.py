@@ -8,7 +8,7 @@ from sparsest.errors import InputError
 from sparsest.io.cells import is_missing, is_number
 from sparsest.io.table import Row
 from sparsest.io.vocabulary import key, names_numbers, role
-from sparsest.io.wording import counted, quoted
+from sparsest.wording import counted, quoted
 
 SEARCHED_ROWS = 120
 _SUMMARIES = ("total", "totals", "grandtotal", "sum", "mean", "average")

@@ -60,9 +60,9 @@ def open_table(
                 raise InputError("the file is a zip archive but no .xlsx workbook: unpack it.")
         return open_workbook(path, options, stack)
     if options.sheet is not None:
-        raise InputError("the file is no Excel workbook: leave out --sheet.")
+        raise InputError.saying("the file is no Excel workbook: leave out {sheet}.")
     if head.startswith(b"PAR1") and head[4:5] in (b"\x15", b""):
-        from sparsest.io.parquet import open_parquet
+        from sparsest.io.frames import open_parquet
 
         return open_parquet(path or spooled(stream, stack), stack)
     if head.startswith(b"\x93NUMPY"):

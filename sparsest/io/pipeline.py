@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from sparsest.data.threads import Outcome, in_order, thread_count
 from sparsest.io.table import Batch, Piece
-from sparsest.sources.threads import Outcome, in_order, thread_count
 
 # The rounding of effects is detected once for each group, which takes some 25 ms at any length.
 GROUP_ROWS = 1 << 19
@@ -42,6 +42,7 @@ def _joined(group: list[Batch]) -> Batch:
             for index, logarithm in batch.underflows.items()
         },
         sum(batch.left_out for batch in group),
+        [label for batch in group for label in batch.labels],
     )
 
 

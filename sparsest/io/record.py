@@ -1,9 +1,9 @@
 """The account of what was read from one file."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
-from sparsest.io.wording import counted
+from sparsest.records import Record
+from sparsest.wording import counted
 
 _KIND_WORDS = {
     "z": "z-scores",
@@ -16,7 +16,7 @@ _KIND_WORDS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class InputRecord:
+class InputRecord(Record):
     """One file: its format, the columns and kind that were chosen, and what was left out.
 
     A column is given by its name, or by its number if it has none.
@@ -41,10 +41,6 @@ class InputRecord:
     def carries_resolution(self) -> bool:
         """Whether a stated rounding step went into the conversion, as it must for these kinds."""
         return self.se is not None or self.kind in ("log10p", "chisq")
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return every field in built-in types."""
-        return asdict(self)
 
     def describe(self) -> str:
         """Return the account in a sentence or two."""

@@ -13,7 +13,7 @@ from sparsest.io.extras import damage_reported, guarded, require
 from sparsest.io.header import SEARCHED_ROWS, find_heading, is_blank, refuse_summary
 from sparsest.io.options import ReadOptions
 from sparsest.io.table import BATCH_ROWS, SAMPLE_ROWS, Piece, Request, Row, Table, parse_rows
-from sparsest.io.wording import listed, quoted
+from sparsest.wording import listed, quoted
 
 _CONTAINER = "an Excel workbook"
 
@@ -39,7 +39,7 @@ def _choose_sheet(sheets: list[Any], wanted: str | None) -> Any:
         cause = f"there is no sheet {quoted(wanted)}"
     if len(matches) != 1:
         titles = listed([quoted(sheet.title) for sheet in matches or sheets])
-        raise InputError(f"{cause}: pass --sheet with one of {titles}.")
+        raise InputError.saying("{}: pass {sheet} with one of {}.", cause, titles)
     return matches[0]
 
 

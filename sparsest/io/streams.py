@@ -145,7 +145,7 @@ def decode(data: bytes) -> str:
 
 
 @dataclass(frozen=True)
-class Block:
+class Lines:
     """Whole lines: their bytes, the number of the first, and how many there are."""
 
     data: bytes
@@ -157,16 +157,16 @@ class Block:
         """The offset of each line, and then of the end."""
         return np.append(0, np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord("\n")) + 1)
 
-    def head(self, n_lines: int) -> "Block":
+    def head(self, n_lines: int) -> "Lines":
         """Return at most the first `n_lines` lines."""
         n_lines = min(n_lines, self.n_lines)
-        return Block(self.data[: self.starts[n_lines]], self.first_line, n_lines)
+        return Lines(self.data[: self.starts[n_lines]], self.first_line, n_lines)
 
-    def from_line(self, line: int) -> "Block":
+    def from_line(self, line: int) -> "Lines":
         """Return the block without the lines before `line`."""
         skipped = min(max(line - self.first_line, 0), self.n_lines)
         data = self.data[self.starts[skipped] :]
-        return Block(data, self.first_line + skipped, self.n_lines - skipped)
+        return Lines(data, self.first_line + skipped, self.n_lines - skipped)
 
 
 def _count_of(character: str, data: bytes) -> int:
@@ -174,7 +174,7 @@ def _count_of(character: str, data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(character)))
 
 
-def _whole_records(block: Block) -> int:
+def _whole_records(block: Lines) -> int:
     """Return how many lines to take so as not to stop inside a quoted cell."""
     quotes = _count_of('"', block.data) if b'"' in block.data else 0
     for taken in range(block.n_lines, max(block.n_lines - _LONGEST_RECORD, 0), -1):
@@ -187,7 +187,7 @@ def _whole_records(block: Block) -> int:
     )
 
 
-def _refuse_long_lines(block: Block, unfinished: bytes) -> None:
+def _refuse_long_lines(block: Lines, unfinished: bytes) -> None:
     if max(len(block.data), len(unfinished)) <= LONGEST_LINE:
         return
     lengths = np.append(np.diff(block.starts) - 1, len(unfinished))
@@ -198,7 +198,7 @@ def _refuse_long_lines(block: Block, unfinished: bytes) -> None:
         )
 
 
-def line_blocks(head: bytes, stream: BufferedIOBase) -> Iterator[Block]:
+def line_blocks(head: bytes, stream: BufferedIOBase) -> Iterator[Lines]:
     """Yield a text stream in blocks of whole lines. The last line gets a line feed if need be."""
     line, carried = 1, b""
     pieces = _text_pieces(head, stream)
@@ -209,7 +209,7 @@ def line_blocks(head: bytes, stream: BufferedIOBase) -> Iterator[Block]:
             data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
             data += b"" if data.endswith(b"\n") else b"\n"
         cut = data.rfind(b"\n") + 1
-        block, carried = Block(data[:cut], line, _count_of("\n", data)), data[cut:]
+        block, carried = Lines(data[:cut], line, _count_of("\n", data)), data[cut:]
         _refuse_long_lines(block, carried)
         if following is not None:
             if line == 1 and block.n_lines < _FIRST_LINES and len(data) < 8 * LONGEST_LINE:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsest.arrays import Floats, Ints
-from sparsest.errors import InputError
+from sparsest.data.scores import Grid
+from sparsest.errors import InputError, say
 from sparsest.io.cells import SMALLEST_NORMAL, log10_of, parse_number
-from sparsest.io.wording import quoted
+from sparsest.wording import quoted
 
 SAMPLE_ROWS = 2000
 BATCH_ROWS = 1 << 16
@@ -32,6 +33,13 @@ class Request:
     term_column: int = 0
     term: str | None = None
     holds_pvalues: bool = False
+    label_column: int | None = None
+
+    @property
+    def needed(self) -> set[int]:
+        """Every column that has to be read."""
+        others = None if self.term is None else self.term_column, self.label_column
+        return {*self.columns, *(column for column in others if column is not None)}
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,7 @@ class Batch:
     places: Ints
     underflows: dict[int, float] = field(default_factory=dict)
     left_out: int = 0
+    labels: Sequence[str] = ()
 
 
 Piece = Callable[[], Batch]
@@ -67,10 +76,15 @@ class Table:
     unit: str = "line"
     title_rows: int = 0
     usual_decimal: str = "."
-    is_image: bool = False
+    grid: Grid | None = None
     kind: str | None = None
     df: float | None = None
     step: float | None = None
+
+    @property
+    def is_image(self) -> bool:
+        """Whether the rows are voxels."""
+        return self.grid is not None
 
     def cells(self, column: int) -> list[str]:
         """Return one column of the sample."""
@@ -87,16 +101,19 @@ def not_a_number(cell: str, where: str, decimal: str) -> InputError:
     other = "," if decimal == "." else "."
     remedy = "correct it, or write NA for a missing value"
     if parse_number(cell, other) is not None:
-        remedy = f"use one decimal mark throughout, and pass --decimal '{other}' if it is that one"
+        remedy = say(
+            "use one decimal mark throughout, and pass {decimal} '{}' if it is that one", other
+        )
     elif cell.strip().startswith("<"):
         remedy = "if it is a p-value, write the limit itself, which errs on the safe side"
-    return InputError(f"{where} holds {quoted(cell)}, which is not a number: {remedy}.")
+    return InputError.saying("{} holds {}, which is not a number: {}.", where, quoted(cell), remedy)
 
 
 def parse_rows(rows: Iterable[Row], request: Request, names: Sequence[str], unit: str) -> Batch:
     """Return the requested columns of rows of text. This defines what every reader must give."""
     columns: list[list[float]] = [[] for _ in request.columns]
     places: list[int] = []
+    labels: list[str] = []
     underflows: dict[int, float] = {}
     left_out = 0
     for place, cells in rows:
@@ -114,8 +131,10 @@ def parse_rows(rows: Iterable[Row], request: Request, names: Sequence[str], unit
                     underflows[len(places)] = logarithm
             values.append(value)
         places.append(place)
+        if request.label_column is not None:
+            labels.append(cells[request.label_column].strip())
     arrays = tuple(np.array(values, dtype=np.float64) for values in columns)
-    return Batch(arrays, np.array(places, dtype=np.int64), underflows, left_out)
+    return Batch(arrays, np.array(places, dtype=np.int64), underflows, left_out, labels)
 
 
 def is_term(cell: str, term: str) -> bool:

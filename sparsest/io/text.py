@@ -9,15 +9,15 @@ from itertools import chain, islice
 from sparsest.io.dialect import DELIMITERS, Dialect, detect_dialect
 from sparsest.io.header import refuse_summary
 from sparsest.io.options import ReadOptions
-from sparsest.io.streams import Block, line_blocks
+from sparsest.io.streams import Lines, line_blocks
 from sparsest.io.table import SAMPLE_ROWS, Batch, Piece, Request, Table, parse_rows
 
 # Python parses a shorter file in less time than pyarrow takes to import.
 ARROW_FROM_BYTES = 1 << 20
 
 
-def _parse(block: Block, dialect: Dialect, request: Request, with_arrow: bool) -> Batch:
-    if with_arrow:
+def _parse(block: Lines, dialect: Dialect, request: Request, with_arrow: bool) -> Batch:
+    if with_arrow and request.label_column is None:
         from sparsest.io.arrow_text import parse_plain_block
 
         if (batch := parse_plain_block(block, dialect, request)) is not None:

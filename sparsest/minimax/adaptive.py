@@ -11,8 +11,8 @@ from sparsest.findings import Bound, Verdict
 from sparsest.minimax import adaptive_tuning, tuning
 from sparsest.minimax.adaptive_tuning import CUTOFF_STRETCH, CountMargin
 from sparsest.minimax.characteristic import FLOOR, Characteristic
+from sparsest.minimax.combining import NAMES, Budget, SingleCheck, always_true
 from sparsest.minimax.digest import REACH, Digest
-from sparsest.minimax.evidence import NAMES, Budget, Evidence, always_true
 from sparsest.minimax.known import counts_up_to
 
 NOT_POSITIVE = "the empirical characteristic function is not positive where its logarithm is needed"
@@ -78,14 +78,14 @@ class AdaptiveSample:
         cutoff = tuning.higher_criticism_cutoff(self.n, log_alpha, CUTOFF_STRETCH)
         return cutoff, float(counts_up_to(self.tail_counts, cutoff)[-1])
 
-    def higher_criticism(self, k0: int, log_alpha: float) -> Evidence:
+    def higher_criticism(self, k0: int, log_alpha: float) -> SingleCheck:
         """Return T^{HC,var} (eq:rejection_HC_ad)."""
         log_pvalue = tuning.cutoff_log_pvalue(self.n, k0, self.tail_counts, CUTOFF_STRETCH)
         extreme = self._cutoff_count(log_alpha)[1]
         hypothesis = np.array([float(k0)])
         inverse_spread = self._inverse_spread(hypothesis).item()
         if math.isnan(inverse_spread):
-            return Evidence(NAMES[0], extreme, k0 + 1.0, log_pvalue, (_NO_VARIANCE,))
+            return SingleCheck(NAMES[0], extreme, k0 + 1.0, log_pvalue, (_NO_VARIANCE,))
         counts = np.append(self.tail_counts, 0.0)
         t = np.arange(1.0, counts.size + 1)
         expected = tuning.null_tail_count(self.n, k0, t * inverse_spread)
@@ -93,14 +93,14 @@ class AdaptiveSample:
         thresholds = expected + margin.at(-log_alpha)
         shown = np.argmax(counts / thresholds)
         surprise = margin.largest_surprise(counts - expected)
-        return Evidence.strongest(
+        return SingleCheck.strongest(
             [
-                Evidence(NAMES[0], extreme, k0 + 1.0, log_pvalue),
-                Evidence(NAMES[0], float(counts[shown]), float(thresholds[shown]), -surprise),
+                SingleCheck(NAMES[0], extreme, k0 + 1.0, log_pvalue),
+                SingleCheck(NAMES[0], float(counts[shown]), float(thresholds[shown]), -surprise),
             ]
         )
 
-    def bulk(self, k0: int, log_alpha: float) -> Evidence:
+    def bulk(self, k0: int, log_alpha: float) -> SingleCheck:
         """Return T^{B,var} (eq:definition_Tb_alpha_ad)."""
         if k0 == self.n:
             return always_true(NAMES[1], k0)
@@ -108,7 +108,7 @@ class AdaptiveSample:
         threshold = adaptive_tuning.bulk_threshold(self.n, k0)
         return _evidence(NAMES[1], self.function.bulk_statistics(s).item(), threshold, log_alpha)
 
-    def intermediate(self, k0: int, log_alpha: float) -> Evidence:
+    def intermediate(self, k0: int, log_alpha: float) -> SingleCheck:
         """Return T^{I,var} (eq:rejection_intermediary_unknown), for k0 >= 20 sqrt(n)."""
         if k0 == self.n:
             return always_true(NAMES[2], k0)
@@ -118,7 +118,7 @@ class AdaptiveSample:
             threshold = adaptive_tuning.intermediate_threshold(self.n, k0, scale)
             statistic = self.function.intermediate_statistic(r, w)
             parts.append(_evidence(NAMES[2], statistic, threshold, log_alpha))
-        return Evidence.strongest(parts)
+        return SingleCheck.strongest(parts)
 
     def combined(self, k0: int, budget: Budget) -> Verdict:
         """Return T^{C,var}, which shares alpha equally among two or three tests."""
@@ -191,7 +191,7 @@ class AdaptiveSample:
 
 def _evidence(
     name: str, statistic: float, threshold: tuning.Threshold, log_alpha: float
-) -> Evidence:
+) -> SingleCheck:
     if math.isnan(statistic):
-        return Evidence.abstaining(name, threshold.at(log_alpha), NOT_POSITIVE)
-    return Evidence(name, statistic, threshold.at(log_alpha), threshold.log_pvalue(statistic))
+        return SingleCheck.abstaining(name, threshold.at(log_alpha), NOT_POSITIVE)
+    return SingleCheck(name, statistic, threshold.at(log_alpha), threshold.log_pvalue(statistic))

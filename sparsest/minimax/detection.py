@@ -13,8 +13,8 @@ from sparsest.arrays import Floats
 from sparsest.errors import InputError
 from sparsest.findings import Check, Verdict
 from sparsest.minimax import inputs
-from sparsest.minimax.chi_square import chi_square_log_tail
 from sparsest.minimax.outcome import SingleTest
+from sparsest.model.noise import chi_square_log_tail
 
 _HIGHEST_MOMENT = 24
 _PowerSums = tuple[float, float, float]

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from sparsest.arrays import Floats, Ints
-from sparsest.sources import Source
+from sparsest.data import Source
 
 # The highest frequency served. The paper's largest, sqrt(1 + log n), reaches it at n = 1e15.
 BANDWIDTH = 6.0
@@ -153,7 +153,6 @@ class Digester:
 
     def summarise(self, chunk: Floats) -> Digest:
         """Return the digest of one chunk."""
-        chunk = np.asarray(chunk)
         nothing = np.zeros(0)
         digest = Digest(nothing, np.zeros((0, _TERMS)), nothing, nothing, 0)
         sums = _PowerSums()

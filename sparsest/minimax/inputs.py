@@ -7,9 +7,9 @@ import numpy as np
 
 from sparsest.arguments import positive_number, probability, whole_number
 from sparsest.arrays import Floats
+from sparsest.data import Scores, Source, as_source
 from sparsest.errors import InputError
 from sparsest.minimax.tuning import first_intermediate_k0, intermediate_scales
-from sparsest.sources import Source, as_source
 
 # exp(s^2 / 2) must fit a float. The paper's tuning values stay below 12 up to n = 1e15.
 _LARGEST_TUNING = 30.0
@@ -23,6 +23,8 @@ def _length(chunk: Floats) -> int:
 
 def sample(y: object, least: int = 1) -> tuple[Source, int]:
     """Return `y` as a source with no missing value, and its size."""
+    if isinstance(y, Scores) and (y.df is not None or y.kind == "one_sided_p"):
+        raise InputError("y holds no z-scores, which the paper assumes: use sparsity_test.")
     source = as_source(y)
     n: int = source.reduce(_length, operator.add)
     if n < least:

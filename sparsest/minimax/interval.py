@@ -15,9 +15,9 @@ import numpy as np
 from scipy import special
 
 from sparsest.arrays import Floats
+from sparsest.data import Source
 from sparsest.errors import InputError
-from sparsest.minimax.chi_square import chi_square_log_tail
-from sparsest.sources import Source
+from sparsest.model.noise import chi_square_log_tail
 
 LOW_FACTOR, HIGH_FACTOR = 0.9, 17.0
 # How many powers of two can give an interval that holds a given sigma.

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from sparsest.arrays import Floats
+from sparsest.data import Source
 from sparsest.findings import Bound, Verdict
 from sparsest.minimax import tuning
+from sparsest.minimax.combining import NAMES, Budget, SingleCheck, always_true
 from sparsest.minimax.digest import BANDWIDTH, Digester, thinned
-from sparsest.minimax.evidence import NAMES, Budget, Evidence, always_true
 from sparsest.minimax.kernels import Kernel
-from sparsest.sources import Source
 
 
 def _bulk_kernel(n: int, k0: int) -> Kernel:
@@ -96,12 +96,12 @@ class KnownSample:
 
     def _fourier(
         self, name: str, kernel: Kernel, threshold: tuning.Threshold, log_alpha: float
-    ) -> Evidence:
+    ) -> SingleCheck:
         statistic, allowance = self.statistics[kernel], self._rounding_allowance(kernel)
         log_pvalue = threshold.log_pvalue(statistic - allowance)
-        return Evidence(name, statistic, threshold.at(log_alpha) + allowance, log_pvalue)
+        return SingleCheck(name, statistic, threshold.at(log_alpha) + allowance, log_pvalue)
 
-    def higher_criticism(self, k0: int, log_alpha: float) -> Evidence:
+    def higher_criticism(self, k0: int, log_alpha: float) -> SingleCheck:
         """Return T^HC (eq:definition_rejection_HC)."""
         cutoff = tuning.higher_criticism_cutoff(self.n, log_alpha)
         t = np.arange(1.0, cutoff + 1)
@@ -111,7 +111,7 @@ class KnownSample:
         thresholds[-1] = min(thresholds[-1], k0 + 1)
         shown = np.argmax(counts / thresholds)
         log_pvalue = self._higher_criticism_log_pvalue(k0)
-        return Evidence(NAMES[0], float(counts[shown]), float(thresholds[shown]), log_pvalue)
+        return SingleCheck(NAMES[0], float(counts[shown]), float(thresholds[shown]), log_pvalue)
 
     def _higher_criticism_log_pvalue(self, k0: int) -> float:
         # Every t may compete, whatever t* is: a count that rejects at some t above t* exceeds
@@ -124,14 +124,14 @@ class KnownSample:
         at_cutoff = tuning.cutoff_log_pvalue(self.n, k0, self.tail_counts)
         return float(np.min(np.log((math.pi * t) ** 2 / 3) - root**2, initial=at_cutoff))
 
-    def bulk(self, k0: int, log_alpha: float) -> Evidence:
+    def bulk(self, k0: int, log_alpha: float) -> SingleCheck:
         """Return T^B (eq:definition_Tb_alpha)."""
         if k0 == self.n:
             return always_true(NAMES[1], k0)
         threshold = tuning.bulk_threshold(self.n, k0)
         return self._fourier(NAMES[1], _bulk_kernel(self.n, k0), threshold, log_alpha)
 
-    def intermediate(self, k0: int, log_alpha: float) -> Evidence:
+    def intermediate(self, k0: int, log_alpha: float) -> SingleCheck:
         """Return T^I (eq:rejection_intermediary), for k0 >= 20 sqrt(n)."""
         if k0 == self.n:
             return always_true(NAMES[2], k0)
@@ -141,7 +141,7 @@ class KnownSample:
             )
             for scale, kernel in _intermediate_kernels(self.n, k0).items()
         ]
-        return Evidence.strongest(parts)
+        return SingleCheck.strongest(parts)
 
     def combined(self, k0: int, budget: Budget) -> Verdict:
         """Return T^C, which shares alpha equally among two or three tests."""

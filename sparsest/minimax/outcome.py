@@ -1,15 +1,15 @@
 """The result of one of the paper's single tests."""
 
 import math
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from sparsest.findings import Check, Verdict
-from sparsest.results import paragraph
+from sparsest.records import Record
+from sparsest.wording import describe_pvalue, paragraph
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class SingleTest:
+class SingleTest(Record):
     """A test of "at most `k0` means are non-zero".
 
     It rejects when `statistic` reaches `threshold`. `pvalue` is the smallest alpha at which it
@@ -48,15 +48,9 @@ class SingleTest:
             notes=verdict.notes,
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return every field in built-in types, ready for strict JSON."""
-        fields = asdict(self)
-        return fields | {"checks": list(fields["checks"]), "notes": list(self.notes)}
-
     def __repr__(self) -> str:
         outcome = "Rejected" if self.reject else "Not rejected"
-        tiny = self.pvalue < 1e-300
-        pvalue = f"10^{self.log_pvalue / math.log(10):.6g}" if tiny else f"{self.pvalue:.3g}"
+        pvalue = describe_pvalue(self.log_pvalue)
         lines = [
             f"Hypothesis: at most {self.k0:,} of {self.n:,} means are non-zero.",
             f"{outcome} by the {self.name} test at alpha = {self.alpha:g}: p-value {pvalue}.",

@@ -5,16 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparsest.arguments import Sigma
-from sparsest.errors import InputError
+from sparsest.arguments import Seed
+from sparsest.data import Source
+from sparsest.errors import InputError, say
 from sparsest.findings import Bound, Verdict
 from sparsest.minimax import interval, tuning
-from sparsest.minimax.evidence import Budget
+from sparsest.minimax.combining import Budget
 from sparsest.minimax.known import KnownSample
 from sparsest.minimax.trimmed import TrimmedSample
-from sparsest.sources import Source
-
-Seed = np.random.Generator | np.random.SeedSequence | int | None
+from sparsest.model.scale import Known, Range, Scale, Sigma
 
 _NOT_DUAL = (
     "The paper's test and its estimator spend alpha differently, and here they disagree about "
@@ -46,9 +45,9 @@ def _read(
         hypotheses = (*hypotheses, *tuning.estimator_log_shares(n))
         return KnownSample.read(source, n, sigma, hypotheses, rounding_error), Budget(alpha), notes
     if rounding_error:
-        raise InputError(
-            'method="minimax" has no guarantee for rounded values unless sigma is known: '
-            'use method="sharp".'
+        raise InputError.saying(
+            "{method=minimax} has no guarantee for rounded values unless sigma is known: use "
+            "{method=sharp}."
         )
     budget = Budget(alpha)
     if isinstance(sigma, str):
@@ -56,8 +55,11 @@ def _read(
         found = interval.read_interval(source, n)
         sigma = found.low, found.high
         notes = (
-            f"The paper's interval for sigma is {found.low:.4g} to {found.high:.4g}. With so wide "
-            'a range only very large means are found: method="sharp" finds far more.',
+            say(
+                "The paper's interval for sigma is {:.4g} to {:.4g}. With so wide a range only "
+                "very large means are found: {method=sharp} finds far more.",
+                *sigma,
+            ),
         )
     return TrimmedSample.read(source, n, *sigma, np.random.default_rng(rng)), budget, notes
 
@@ -65,10 +67,13 @@ def _read(
 def _budget_after_interval(n: int, alpha: float) -> Budget:
     log_failure = interval.log_failure_probability(n)
     if log_failure >= math.log(alpha):
-        raise InputError(
-            f'n = {n:,} is too small for method="minimax" with sigma="unknown": its interval for '
-            f"sigma may fail with probability {math.exp(log_failure):.3g}, which uses up alpha = "
-            f'{alpha:g}; use method="sharp".'
+        raise InputError.saying(
+            "n = {:,} is too small for {method=minimax} with {sigma=unknown}: its interval for "
+            "sigma may fail with probability {:.3g}, which uses up alpha = {:g}; use "
+            "{method=sharp}.",
+            n,
+            math.exp(log_failure),
+            alpha,
         )
     # The data choose the interval, so every interval that could hold sigma gets its own share.
     return Budget(alpha, interval.CANDIDATES, log_failure)
@@ -106,18 +111,14 @@ def test(
     return verdict, replace(bound, notes=notes + bound.notes)
 
 
-def guarantee(sigma: Sigma, alpha: float, *, k0: int | None = None) -> str:
-    """Return what holds for the bound or, if `k0` is given, for the test, in one sentence."""
-    error = "the bound exceeds the true count" if k0 is None else "a true hypothesis is rejected"
+def guarantee(scale: Scale, alpha: float, error: str) -> str:
+    """Return the sentence that bounds the chance of `error`, as far as the paper proves it."""
     claim = f"{error} with probability at most {alpha:g}"
-    model = "If the values are independent and Gaussian with"
-    if not isinstance(sigma, str | tuple):
-        return f"{model} standard deviation {sigma:g}, {claim}, at every n and for any means."
-    if isinstance(sigma, tuple):
-        noise = f"one standard deviation between {sigma[0]:g} and {sigma[1]:g}"
-    else:
-        noise = "one unknown standard deviation, and at least half of the means are zero"
+    model = f"If the values are independent and Gaussian with {scale.assumption}"
+    if isinstance(scale, Known):
+        return f"{model}, {claim}, at every n and for any means."
+    model += "" if isinstance(scale, Range) else ", and at least half of the means are zero"
     return (
-        f"{model} {noise}, {claim}; but the paper proves this level only for very large n (above "
-        "about 1e8) and for k0 a small share of n, and elsewhere it rests on simulation."
+        f"{model}, {claim}; but the paper proves this level only for very large n (above about "
+        "1e8) and for k0 a small share of n, and elsewhere it rests on simulation."
     )

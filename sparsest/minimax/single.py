@@ -6,42 +6,43 @@ section 4, untrimmed.
 
 from dataclasses import replace
 
-import numpy as np
-
-from sparsest.arguments import noise_level, probability, whole_number
+from sparsest.arguments import Seed, generator, probability, whole_number
 from sparsest.errors import InputError
+from sparsest.findings import FALSE_REJECTION
 from sparsest.minimax import characteristic, inputs, procedures
 from sparsest.minimax.adaptive import AdaptiveSample
-from sparsest.minimax.evidence import Budget
+from sparsest.minimax.combining import Budget
 from sparsest.minimax.known import KnownSample
 from sparsest.minimax.outcome import SingleTest
+from sparsest.model.scale import Range, Unknown, scale_of
 
 NoiseLevel = float | tuple[float, float]
 
 
 def _run(name: str, y: object, k0: int, sigma: NoiseLevel, alpha: float) -> SingleTest:
-    level, budget = noise_level(sigma), Budget(probability(alpha, "alpha"))
-    if isinstance(level, str):
-        raise InputError(
-            'sigma is "unknown", which a single test cannot take: pass a number or a pair, '
-            'or call sparsity_test with method="minimax".'
+    scale, budget = scale_of(sigma), Budget(probability(alpha, "alpha"))
+    if isinstance(scale, Unknown):
+        raise InputError.saying(
+            '{sigma} is "unknown", which a single test cannot take: pass a number or a pair, '
+            "or call sparsity_test with {method=minimax}."
         )
     source, n = inputs.sample(y)
     k0 = whole_number(k0, "k0", most=n)
     if name == "intermediate":
         inputs.require_intermediate(n, k0)
     sample: KnownSample | AdaptiveSample
-    if isinstance(level, tuple):
-        sample = AdaptiveSample.of(characteristic.digester(level[1]).read(source), n, *level)
+    if isinstance(scale, Range):
+        digest = characteristic.digester(scale.high).read(source)
+        sample = AdaptiveSample.of(digest, n, scale.low, scale.high)
     else:
-        sample = KnownSample.read(source, n, level, [k0])
+        sample = KnownSample.read(source, n, scale.low, [k0])
     if name == "combined":
         verdict = sample.combined(k0, budget)
     else:
         verdict = budget.verdict([getattr(sample, name)(k0, budget.log_share)])
     if isinstance(sample, AdaptiveSample):
         verdict = replace(verdict, notes=verdict.notes + sample.notes)
-    guarantee = procedures.guarantee(level, budget.alpha, k0=k0)
+    guarantee = procedures.guarantee(scale, budget.alpha, FALSE_REJECTION)
     return SingleTest.of(verdict, n, k0, budget.alpha, guarantee)
 
 
@@ -65,6 +66,7 @@ def bulk_test(y: object, k0: int, *, sigma: NoiseLevel = 1.0, alpha: float = 0.0
 
     It finds many small means.
 
+    >>> import numpy as np
     >>> y = np.random.default_rng(0).normal(size=100_000) + 1.0
     >>> bulk_test(y, 1000).reject
     True
@@ -79,6 +81,7 @@ def intermediate_test(
 
     It needs k0 >= 20 sqrt(n), and finds middling means.
 
+    >>> import numpy as np
     >>> y = np.random.default_rng(0).normal(size=100_000)
     >>> y[:30_000] += 3.0
     >>> intermediate_test(y, 10_000).reject
@@ -106,7 +109,7 @@ def rejected_hypotheses(
     *,
     sigma: NoiseLevel | str = 1.0,
     alpha: float = 0.05,
-    rng: procedures.Seed = None,
+    rng: Seed = None,
 ) -> range:
     """Return each k for which "at most k means are non-zero" is rejected: those below k-hat.
 
@@ -115,9 +118,6 @@ def rejected_hypotheses(
     >>> rejected_hypotheses([0.0] * 97 + [9.0] * 3)
     range(0, 3)
     """
-    level, alpha = noise_level(sigma), probability(alpha, "alpha")
-    try:
-        rng = np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise InputError(f"rng is {rng!r:.60}: pass a seed or a numpy Generator.") from None
+    level, alpha = scale_of(sigma).sigma, probability(alpha, "alpha")
+    rng = generator(rng)
     return range(procedures.lower_bound(*inputs.sample(y), sigma=level, alpha=alpha, rng=rng).value)

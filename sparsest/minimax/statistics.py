@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from sparsest.arguments import positive_number, real_number, whole_number
 from sparsest.arrays import Floats
+from sparsest.data import Source, as_floats
 from sparsest.errors import InputError
 from sparsest.minimax import characteristic, inputs, interval, known, thresholds
 from sparsest.minimax.adaptive import NOT_POSITIVE
@@ -19,7 +20,6 @@ from sparsest.minimax.characteristic import Characteristic
 from sparsest.minimax.digest import BANDWIDTH
 from sparsest.minimax.interval import NoiseInterval
 from sparsest.minimax.kernels import Kernel
-from sparsest.sources import Source, as_floats
 
 
 def _count_from(t: float, chunk: Floats) -> int:

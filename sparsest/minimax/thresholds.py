@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from sparsest.arguments import noise_level, positive_number, whole_number
-from sparsest.errors import InputError
+from sparsest.arguments import bad_argument, positive_number, whole_number
+from sparsest.errors import say
 from sparsest.minimax import adaptive_tuning, inputs, tuning
 from sparsest.minimax.adaptive_tuning import IntermediateConstants
+from sparsest.model.scale import Range, scale_of
 
 
 def _step(t: int) -> float:
@@ -125,10 +126,10 @@ def adaptive_higher_criticism_margin(
     53.79
     """
     n, k0 = inputs.hypothesis(n, k0)
-    ends = noise_level(sigma)
-    if not isinstance(ends, tuple):
-        raise InputError(f"sigma is {ends!r}: pass a pair (low, high).")
-    log_ratio = math.log(ends[1]) - math.log(ends[0])
+    scale = scale_of(sigma)
+    if not isinstance(scale, Range):
+        raise bad_argument("sigma", scale.sigma, say("{pair}"))
+    log_ratio = math.log(scale.high) - math.log(scale.low)
     steps = np.array([_step(t)])
     margin = adaptive_tuning.CountMargin.of(n, np.array([float(k0)]), steps, log_ratio)
     return float(margin.at(-inputs.log_level(alpha))[0])

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparsest.arrays import Floats
+from sparsest.data import Source
 from sparsest.findings import Bound, Verdict
 from sparsest.minimax import characteristic, tuning
 from sparsest.minimax.adaptive import AdaptiveSample
 from sparsest.minimax.adaptive_tuning import CUTOFF_STRETCH
-from sparsest.minimax.evidence import NAMES, Budget, Evidence, always_true
+from sparsest.minimax.combining import NAMES, Budget, SingleCheck, always_true
 from sparsest.minimax.known import counts_up_to
-from sparsest.sources import Source
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class TrimmedSample:
         if k0 < self.trimmed:
             budget = budget.split(3)
             log_pvalue = tuning.cutoff_log_pvalue(self.n, k0, self.tail_counts, CUTOFF_STRETCH)
-            extreme = Evidence(NAMES[0], self._extreme_count(budget), k0 + 1.0, log_pvalue)
+            extreme = SingleCheck(NAMES[0], self._extreme_count(budget), k0 + 1.0, log_pvalue)
             verdict = budget.verdict([extreme])
         elif self.rest is None:
             verdict = budget.verdict([always_true(NAMES[0], k0)])

@@ -4,7 +4,7 @@ Every function takes the data or a Sketch, and the options of the function that 
 """
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,15 +12,18 @@ from numpy.typing import ArrayLike
 from scipy.special import poch
 
 from sparsest import api
-from sparsest.arguments import Sigma, noise_level, whole_number
+from sparsest.analysis import prepare
+from sparsest.arguments import whole_number
 from sparsest.arrays import Floats
-from sparsest.diagnostics.centre import median_spread
-from sparsest.diagnostics.noise import counts_beyond
-from sparsest.errors import InputError
+from sparsest.data import Scores, numbers_in
+from sparsest.dataset import dataset_of
+from sparsest.methods.checks.counting import counts_beyond
+from sparsest.methods.checks.width import median_spread
+from sparsest.methods.protocol import Analysis
+from sparsest.model.scale import UNKNOWN, Known, Scale, Sigma, Unknown, scale_of
+from sparsest.records import Record
 from sparsest.results import EffectProfile, SigmaSensitivity
-from sparsest.sample import DEFAULT_METHOD, read_sample
 from sparsest.sketch import Reading, Sketch
-from sparsest.sources import as_floats
 
 _POINTS = 25
 _NOISE_POINTS = 241
@@ -29,15 +32,7 @@ _MOST_SIGMAS = 12
 
 
 @dataclass(frozen=True)
-class _Curve:
-    def to_dict(self) -> dict[str, Any]:
-        """Return every field in built-in types."""
-        fields = asdict(self).items()
-        return {name: list(item) if isinstance(item, tuple) else item for name, item in fields}
-
-
-@dataclass(frozen=True)
-class HistogramCurve(_Curve):
+class HistogramCurve(Record):
     """Bars and a noise curve, both in values per unit of the axis.
 
     The curve is what `sigma` gives if every mean is 0. `sigma_fitted` says that sigma was not
@@ -55,7 +50,7 @@ class HistogramCurve(_Curve):
 
 
 @dataclass(frozen=True)
-class PvalueCurve(_Curve):
+class PvalueCurve(Record):
     """The natural logarithm of the p-value of "at most k0 means are non-zero", at each k0."""
 
     k0s: tuple[int, ...]
@@ -79,13 +74,11 @@ def histogram_curve(
     >>> round(np.diff(curve.edges) @ curve.heights) + curve.n_outside
     1000
     """
-    sigma = noise_level(sigma)
-    sketch = sketch_of(y, {"nan_policy": nan_policy})
-    sample = read_sample(sketch, DEFAULT_METHOD, nan_policy, df, 1, resolution, total_tests)
-    df = sample.df
-    scale = _noise_scale(sketch, sigma, df)
+    analysis, _ = prepare(locals())
+    data, df, sketch = analysis.data, analysis.model.law.noise.df, analysis.data.sketch
+    scale = _noise_scale(analysis, analysis.model.scale)
     folded = sketch.n_negative == 0 and sketch.origin != "one_sided_p"
-    edges = _bar_edges(sketch, sample.reading, scale)
+    edges = _bar_edges(sketch, data.reading, scale)
     edges = np.append(0.0, edges) if folded else np.append(-edges[::-1], edges)
     counts = sketch.histogram(edges) if folded else sketch.signed_histogram(edges)
     # Points close to the centre too, since the axis may be far wider than the noise.
@@ -93,14 +86,14 @@ def histogram_curve(
         np.linspace(edges[0], edges[-1], _NOISE_POINTS),
         np.clip(scale * np.linspace(-5, 5, _NOISE_POINTS), edges[0], edges[-1]),
     )
-    noise = (2 if folded else 1) * sample.n * _noise_density(positions / scale, df) / scale
+    noise = (2 if folded else 1) * data.n * _noise_density(positions / scale, df) / scale
     return HistogramCurve(
         edges=tuple(edges.tolist()),
         heights=tuple((counts / np.diff(edges)).tolist()),
         noise_positions=tuple(positions.tolist()),
         noise_heights=tuple(noise.tolist()),
         sigma=scale,
-        sigma_fitted=isinstance(sigma, tuple | str),
+        sigma_fitted=not isinstance(analysis.model.scale, Known),
         folded=folded,
         n_outside=sketch.n - int(counts.sum()),
     )
@@ -121,7 +114,7 @@ def pvalue_curve(y: Any, k0s: ArrayLike | None = None, **options: Any) -> Pvalue
         steps = np.linspace(0, 1, _POINTS // 2) ** 2
         below, above = bound * (1 - steps), bound + max(0.4 * bound, 10) * steps
         k0s = np.clip(np.concatenate([below, [bound - 1], above]).round(), 0, estimate.n)
-    points = sorted({whole_number(k0, "k0s", most=estimate.n) for k0 in _points(k0s, "k0s")})
+    points = sorted({whole_number(k0, "k0s", most=estimate.n) for k0 in numbers_in(k0s, "k0s")})
     log_pvalues = [api.sparsity_test(y, k0, **options).log_pvalue for k0 in points]
     return PvalueCurve(tuple(points), tuple(log_pvalues), estimate.alpha, bound)
 
@@ -135,17 +128,16 @@ def sigma_curve(
     >>> curve.lower_bounds
     (2, 0)
     """
-    sigma = noise_level(sigma)
+    scale = scale_of(sigma)
     data, _ = reusable(y, options)
     if sigmas is None:
-        sketch = sketch_of(data, options)
-        stated = () if isinstance(sigma, str) else sigma if isinstance(sigma, tuple) else (sigma,)
+        stated = () if isinstance(scale, Unknown) else (scale.low, scale.high)
         marks = [*stated]
         if not stated or options.get("total_tests") is None:
-            marks.append(_noise_scale(sketch, "unknown", _degrees(sketch, options)))
+            marks.append(_noise_scale(prepare({"y": data, **options})[0], UNKNOWN))
         evenly = np.geomspace(0.85 * min(marks), 1.15 * max(marks), _POINTS)
         sigmas = np.append(evenly, stated)
-    return api.sigma_sensitivity(data, sorted(set(_points(sigmas, "sigmas"))), **options)
+    return api.sigma_sensitivity(data, sorted(set(numbers_in(sigmas, "sigmas"))), **options)
 
 
 def profile_curve(y: Any, thresholds: ArrayLike | None = None, **options: Any) -> EffectProfile:
@@ -154,28 +146,23 @@ def profile_curve(y: Any, thresholds: ArrayLike | None = None, **options: Any) -
     >>> profile_curve([9.0, 8.0, 0.3, -0.5, 1.1], [3, 20]).lower
     (2, 0)
     """
-    sketch = sketch_of(y, options)
+    y, _ = reusable(y, options)
     if thresholds is None:
-        sigma = noise_level(options.get("sigma", 1.0))
-        scale = _noise_scale(sketch, sigma, _degrees(sketch, options))
-        thresholds = np.linspace(0, _reach(sketch, scale), _POINTS)
-    return api.effect_profile(sketch, sorted(set(_points(thresholds, "thresholds"))), **options)
+        analysis, _ = prepare({"y": y, **options})
+        scale = _noise_scale(analysis, analysis.model.scale)
+        thresholds = np.linspace(0, _reach(analysis.data.sketch, scale), _POINTS)
+    return api.effect_profile(y, sorted(set(numbers_in(thresholds, "thresholds"))), **options)
 
 
 def sketch_of(y: Any, options: dict[str, Any]) -> Sketch:
     """Return `y` as a Sketch that is not empty, reading it under the API's `options`."""
-    if not isinstance(y, Sketch):
-        y = Sketch.from_values(y, nan_policy=options.get("nan_policy", "raise"))
-    if y.n == 0:
-        raise InputError("y has no usable values: pass at least one number.")
-    sketch: Sketch = y
-    return sketch
+    return dataset_of(y, options.get("nan_policy", "raise"), 0, None).sketch
 
 
 def reusable(y: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """Return data and options that give the same answer on every call, cheaply if possible."""
     if options.get("method") != "minimax":
-        return sketch_of(y, options), options
+        return y if isinstance(y, Scores) else sketch_of(y, options), options
     rng = options.get("rng")
     if rng is None or isinstance(rng, np.random.Generator | np.random.BitGenerator):
         # One seed for the whole curve, or its points would belong to different tests.
@@ -183,27 +170,13 @@ def reusable(y: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     return y, options | {"rng": rng}
 
 
-def _degrees(sketch: Sketch, options: dict[str, Any]) -> float | None:
-    return read_sample(sketch, DEFAULT_METHOD, "omit", options.get("df"), 1, 0, None).df
-
-
-def _points(values: ArrayLike, name: str) -> list[float]:
-    points: list[float] = as_floats(values, name).ravel().tolist()
-    if not points:
-        raise InputError(f"{name} is empty: pass at least one number, or leave it out.")
-    return points
-
-
-def _noise_scale(sketch: Sketch, sigma: Sigma, df: float | None) -> float:
+def _noise_scale(analysis: Analysis, scale: Scale) -> float:
     """Return the stated sigma, or else the spread of the data, within any stated range."""
-    if not isinstance(sigma, tuple | str):
-        return sigma
+    sketch, df = analysis.data.sketch, analysis.model.law.noise.df
     spread = median_spread(sketch, df)
     if spread == 0 and sketch.n_zero < sketch.n:
         spread = median_spread(sketch, df, sketch.n_zero)
-    if isinstance(sigma, tuple):
-        return min(max(spread, sigma[0]), sigma[1])
-    return spread if 0 < spread < math.inf else 1.0
+    return scale.clip(spread) if 0 < scale.clip(spread) < math.inf else 1.0
 
 
 def _reach(sketch: Sketch, scale: float) -> float:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import Sigma, noise_level
 from sparsest.errors import MissingExtraError
+from sparsest.model.scale import Known, Range, Sigma, scale_of
 from sparsest.plots import curves
-from sparsest.results import describe_confidence
+from sparsest.wording import describe_confidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,15 +100,17 @@ def sigma_curve(
     >>> sigma_curve([0.3, -1.2, 4.5], [1, 2], ax=Figure().subplots()).get_xlabel()
     'assumed sigma'
     """
-    sigma = noise_level(sigma)
+    scale = scale_of(sigma)
     curve = curves.sigma_curve(y, sigmas, sigma=sigma, **options)
     ax = _axes(ax)
     label = f"lower bound at {describe_confidence(curve.alpha)}"
     ax.plot(curve.sigmas, curve.lower_bounds, ".-", color=_DATA, label=label)
-    if isinstance(sigma, tuple):
-        ax.axvspan(*sigma, color=_REFERENCE, alpha=0.12, linewidth=0, label="stated range")
-    elif not isinstance(sigma, str):
-        ax.axvline(sigma, color=_REFERENCE, linestyle="--", label=f"stated sigma = {sigma:g}")
+    if isinstance(scale, Range):
+        ax.axvspan(
+            scale.low, scale.high, color=_REFERENCE, alpha=0.12, linewidth=0, label="stated range"
+        )
+    elif isinstance(scale, Known):
+        ax.axvline(scale.low, color=_REFERENCE, linestyle="--", label=f"stated {scale.label}")
     if curve.sigmas[-1] > 10 * curve.sigmas[0]:
         ax.set_xscale("log")
     highest = max(1, *curve.lower_bounds)

@@ -5,15 +5,15 @@ import textwrap
 import warnings
 from collections.abc import Callable
 from functools import partial
-from io import BytesIO
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from sparsest import api
 from sparsest.errors import InputError, InputTypeError
+from sparsest.model.scale import scale_of
 from sparsest.plots import curves, panels
-from sparsest.results import describe_sigma
+from sparsest.saving import written_whole
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 _READING_OPTIONS = ("sigma", "nan_policy", "df", "resolution")
@@ -65,7 +65,7 @@ def report_figure(y: Any, path: str | PathLike[str], *, title: str = "", **optio
     printable = "".join(letter if letter.isprintable() else " " for letter in str(title))
     lines = textwrap.wrap(printable, _TITLE_WIDTH, max_lines=2)
     claim = next(iter(estimate.headline())).removesuffix(".")
-    headline = f"{claim}, {describe_sigma(estimate.sigma)}."
+    headline = f"{claim}, {scale_of(estimate.sigma).label}."
     figure.suptitle("\n".join([*lines, headline]), parse_math=False, usetex=False)
     _save(figure, target)
 
@@ -78,27 +78,19 @@ def _drawings(
 
     sketch = curves.sketch_of(y, options)
     drawings: list[Callable[..., object]] = [
-        partial(panels.histogram, sketch, **only("total_tests")),
+        partial(panels.histogram, y, **only("total_tests")),
         partial(panels.pvalue_curve, y, **options),
         partial(panels.sigma_curve, y, **only("alpha", "method", "block_size", "total_tests")),
     ]
     # The profile needs every test and the Gaussian model, which p-values do not vouch for.
     if known_sigma and n_tests == sketch.n and sketch.origin == "z":
-        drawings.append(partial(panels.effect_profile, sketch, **only("alpha", "block_size")))
+        drawings.append(partial(panels.effect_profile, y, **only("alpha", "block_size")))
     return drawings
 
 
 def _save(figure: Any, target: Path) -> None:
-    """Render first, so that a failure leaves any earlier file as it was."""
-    picture = BytesIO()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), written_whole(target) as draft:
         # A title in a script that the font lacks is drawn as boxes, which is warning enough.
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
         warnings.filterwarnings("ignore", message="Matplotlib currently does not support")
-        figure.savefig(picture, format=target.suffix[1:].lower(), dpi=120)
-    try:
-        target.write_bytes(picture.getvalue())
-    except OSError as error:
-        raise InputError(
-            f"cannot write {str(target)!r} ({error.strerror}): choose another path."
-        ) from None
+        figure.savefig(draft, format=target.suffix[1:].lower(), dpi=120)

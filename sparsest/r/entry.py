@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import sparsest
-from sparsest.errors import InputError
+from sparsest.errors import InputError, spelled
 from sparsest.r.serialization import Buffer, serialize, unserialize
-from sparsest.r.values import fields_of, from_argument, record_fields, to_r
-from sparsest.r.wording import in_r_terms
+from sparsest.r.values import fields_of, from_argument, in_r, record_fields, to_r
 from sparsest.sketch import Sketch
 
 _HISTOGRAM_OPTIONS = ("sigma", "nan_policy", "df", "resolution", "total_tests")
@@ -92,7 +91,7 @@ def answer(request: Buffer) -> bytearray:
             raise ValueError("the request is empty")
         return serialize(to_r(_reply(fields_of(parsed))))
     except InputError as error:
-        message, r_class = in_r_terms(str(error)), "sparsest_input_error"
+        message, r_class = spelled(error.message, in_r), "sparsest_input_error"
     except KeyboardInterrupt:
         message, r_class = "The call to Python was interrupted.", "interrupt"
     except MemoryError:

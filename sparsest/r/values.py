@@ -9,15 +9,31 @@ from typing import Any
 
 import numpy as np
 
+from sparsest.data.r_vectors import quieten_na
+from sparsest.errors import Term, spelled
 from sparsest.r.serialization import RValue
-from sparsest.r.vectors import quieten_na, restore_zscores
-from sparsest.r.wording import in_r_terms
 from sparsest.sketch import Sketch
 from sparsest.zscores import ZScores
 
 _SKETCH_FIELDS = ("n", "n_missing", "n_zero", "n_infinite", "origin", "df", "remarks")
 # Fields of sentences. They are reworded for R, and are text even when there are none.
 _SENTENCES = ("notes", "remarks", "warnings")
+_IN_R = {
+    Term("nan_policy", "omit"): "na.rm = TRUE",
+    Term("nan_policy"): "na.rm",
+    Term("pair"): "c(low, high)",
+    Term("read"): "read_scores()",
+    Term("load"): "sketch_load()",
+    Term("None"): "NULL",
+    Term("True"): "TRUE",
+    Term("False"): "FALSE",
+    Term("NaN"): "NA or NaN",
+}
+
+
+def in_r(term: Term) -> str:
+    """Spell a term as it is typed in R."""
+    return _IN_R.get(term, term.name if term.value is None else f'{term.name} = "{term.value}"')
 
 
 def fields_of(value: RValue) -> dict[str, Any]:
@@ -39,7 +55,7 @@ def from_argument(value: RValue | None, name: str) -> Any:
         if "origin" not in parts:
             return values
         low, high = (quieten_na(parts[end]) if end in parts else None for end in ("low", "high"))
-        return restore_zscores(values, origin=parts["origin"][0], low=low, high=high, name=name)
+        return ZScores(values, origin=parts["origin"][0], low=low, high=high)
     if isinstance(value.data, tuple):
         return value.data[0] if len(value.data) == 1 else list(value.data)
     items = value.data.tolist()
@@ -75,7 +91,7 @@ def _doubles(values: Any) -> RValue:
 
 def _named_list(fields: Mapping[str, Any], more: Mapping[str, RValue] | None = None) -> RValue:
     items = [
-        RValue(tuple(map(in_r_terms, item))) if name in _SENTENCES else to_r(item)
+        RValue(tuple(spelled(each, in_r) for each in item)) if name in _SENTENCES else to_r(item)
         for name, item in fields.items()
     ]
     return RValue(items, {"names": RValue(tuple(fields)), **(more or {})})

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from sparsest.arrays import Floats
-from sparsest.sharp import binomial, extremes, noise
-from sparsest.sharp.moments import MomentBounds, Moments
+from sparsest.methods.sharp import binomial, extremes
+from sparsest.methods.sharp.moments import MomentBounds, Moments
+from sparsest.model import noise
 
 
 def _tails(mean: float, edges: Sequence[float], df: float | None) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sparsest.arrays import Floats
 from sparsest.sketch.counts import bin_edge, bin_of
-from sparsest.sketch.rounding import Evidence, Rounding, detect
+from sparsest.sketch.rounding import Clues, Rounding, detect
 from sparsest.sketch.rounding.scales import VALUES
 from sparsest.sketch.scan import scan
 
@@ -15,29 +15,29 @@ _BLOCK = 1 << 14
 
 
 @dataclass(frozen=True)
-class Column:
+class RoundedColumn:
     """A 1-D column of numbers, and the rounding that it shows."""
 
     values: Floats
-    evidence: Evidence
+    clues: Clues
     rounding: Rounding
 
     @classmethod
     def of(cls, values: Floats) -> Self:
         """Detect the rounding of `values`."""
         seen = scan(values)
-        evidence = Evidence(seen.sizes, seen.smallest, seen.sizes.zeros, scales=(VALUES,))
-        return cls(values, evidence, detect(evidence))
+        clues = Clues(seen.sizes, seen.smallest, seen.sizes.zeros, scales=(VALUES,))
+        return cls(values, clues, detect(clues))
 
     @property
     def constant(self) -> float | None:
         """The column's one finite size above 0, if it has no other."""
-        sizes = self.evidence.smallest.keys
+        sizes = self.clues.smallest.keys
         return float(sizes[0]) if sizes.size == 1 else None
 
     def errors(self) -> Floats | float:
         """Return the furthest that rounding may have moved each value."""
-        occupied = self.evidence.histogram.ordinary.keys
+        occupied = self.clues.histogram.ordinary.keys
         if self.rounding.is_exact or not occupied.size:
             return 0.0
         by_bin = self.rounding.bounds(bin_edge(occupied), bin_edge(occupied + 1)).error
@@ -52,7 +52,7 @@ class Column:
         for start in range(0, errors.size, _BLOCK):
             sizes = np.fmax(np.abs(self.values[start : start + _BLOCK]), 0)
             found = table.take(bin_of(sizes) - first, mode="clip")
-            if self.evidence.n_zero:
+            if self.clues.n_zero:
                 found[sizes == 0] = self.rounding.zero_edge
             errors[start : start + _BLOCK] = found
         return errors
@@ -67,7 +67,7 @@ def size_bounds(scores: Floats) -> tuple[Floats, Floats]:
     """Return bounds on each |z| before the rounding that these z-scores show, on any scale."""
     sizes = np.abs(scores).ravel()
     seen = scan(sizes)
-    rounding = detect(Evidence(seen.sizes, seen.smallest, seen.sizes.zeros))
+    rounding = detect(Clues(seen.sizes, seen.smallest, seen.sizes.zeros))
     low, high = sizes.copy(), sizes.copy()
     ordinary = (sizes > 0) & (sizes < np.inf)
     low[ordinary], high[ordinary], _ = rounding.bounds(sizes[ordinary], sizes[ordinary])

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from sparsest.arrays import Floats
+from sparsest.data.scores import Scores, joint_kind
 from sparsest.errors import InputError
 from sparsest.sketch.counts import (
     NO_BINS,
@@ -18,17 +19,7 @@ from sparsest.sketch.counts import (
 )
 from sparsest.sketch.scan import histogram_of, scan
 
-ORIGINS = ("z", "p", "one_sided_p")
 MOST_VALUES = 2**62
-
-
-def joint_origin(origins: set[str]) -> str:
-    """Return the origin of a sample whose parts have these: p-values, if any part is."""
-    if len(origins) > 1 and "one_sided_p" in origins:
-        raise InputError(
-            "One-sided p-values cannot be merged with two-sided values: analyse them apart."
-        )
-    return max(origins, key=ORIGINS.index, default="z")
 
 
 @dataclass(frozen=True)
@@ -67,9 +58,9 @@ class Contents:
         return self.plain + self.bounded
 
     @classmethod
-    def of(cls, chunk: Floats) -> Self:
-        """Summarise a 1-D chunk, which may be a ZScores."""
-        values, origin = np.asarray(chunk), getattr(chunk, "origin", "z")
+    def of(cls, chunk: Scores) -> Self:
+        """Summarise one chunk."""
+        values, origin, low, high = chunk.values, chunk.kind, chunk.low, chunk.high
         whole = scan(values)
         if not whole.sizes.total:
             # With no values there is no origin, so an empty shard merges with anything.
@@ -79,7 +70,6 @@ class Contents:
             upper = scan(values[values >= 0])
             sizes = upper.sizes + Histogram.single(ZERO_BIN, whole.negative.total)
             smallest = upper.smallest
-        low, high = getattr(chunk, "low", None), getattr(chunk, "high", None)
         if low is None or high is None:
             return cls(
                 sizes, smallest, NO_BINS, NO_BINS, NO_BINS, whole.negative, whole.n_missing, origin
@@ -90,7 +80,7 @@ class Contents:
 
     def merged(self, other: Self) -> Self:
         """Return the contents of both samples together."""
-        origin = joint_origin({part.origin for part in (self, other) if part.n})
+        origin = joint_kind({part.origin for part in (self, other) if part.n})
         if self.n + other.n > MOST_VALUES:
             raise InputError("The merged sketch would count over 2^62 values: merge fewer.")
         return type(self)(

@@ -1,11 +1,9 @@
 """The sketch file. docs/sketch.md describes the format, and version 1 is readable for good."""
 
-import contextlib
 import hashlib
 import json
 import math
 import os
-import secrets
 import struct
 import zlib
 from os import PathLike
@@ -13,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from sparsest.data.scores import KINDS
 from sparsest.errors import InputError, InputTypeError
-from sparsest.sketch.contents import MOST_VALUES, ORIGINS, Contents
+from sparsest.saving import written_whole
+from sparsest.sketch.contents import MOST_VALUES, Contents
 from sparsest.sketch.counts import (
     FIRST_BIN,
     INFINITE_BIN,
@@ -50,30 +50,11 @@ def is_sketch_file(path: Path) -> bool:
 
 
 def write(path: Path, contents: Contents, df: float | None, remarks: tuple[str, ...]) -> None:
-    """Write a sketch beside `path`, and only then give it that name."""
-    name = _name(path)
+    """Write a sketch, whole or not at all."""
     body = zlib.compress(_encode(contents, df, remarks))
     data = MAGIC + _PREFIX.pack(VERSION, len(body)) + body
-    # Replace the file behind a link, not the link; and never a folder or a device.
-    target = os.path.realpath(name)
-    if os.path.exists(target) and not os.path.isfile(target):
-        raise InputError(f"{name!r} is not a regular file: give the sketch a file name.")
-    partial = os.path.join(os.path.dirname(target), f".sketch-{secrets.token_hex(8)}.partial")
-    try:
-        with open(partial, "xb") as file:
-            file.write(data + hashlib.sha256(data).digest())
-            file.flush()
-            os.fsync(file.fileno())
-        with contextlib.suppress(FileNotFoundError):
-            os.chmod(partial, os.stat(target).st_mode & 0o777)
-        os.replace(partial, target)
-    except OSError as error:
-        raise InputError(
-            f"{name!r} cannot be written ({error.strerror}): choose another place."
-        ) from None
-    finally:
-        with contextlib.suppress(OSError):
-            os.unlink(partial)
+    with written_whole(_name(path)) as draft:
+        draft.write_bytes(data + hashlib.sha256(data).digest())
 
 
 def read(path: Path) -> tuple[Contents, float | None, tuple[str, ...]]:
@@ -169,7 +150,7 @@ def _decode(body: bytes) -> tuple[Contents, float | None, tuple[str, ...]]:
         _require((table.keys[1:] > table.keys[:-1]).all() and (counts > 0).all())
         _require(counts.sum(dtype=np.float64) <= MOST_VALUES)
         tables[name] = table
-    _require(offset == len(body) and fields["origin"] in ORIGINS)
+    _require(offset == len(body) and fields["origin"] in KINDS)
     contents = Contents(**tables, n_missing=_whole(fields["n_missing"]), origin=fields["origin"])
     _require(contents.low.total == contents.high.total == contents.bounded.total)
     _require(contents.smallest.total <= contents.plain.ordinary.total)

@@ -15,7 +15,7 @@ from sparsest.sketch.counts import (
     bin_edge,
     bin_of,
 )
-from sparsest.sketch.rounding import Evidence, Rounding, detect, with_step
+from sparsest.sketch.rounding import Clues, Rounding, detect, with_step
 from sparsest.sketch.rounding.account import Bounds
 from sparsest.sketch.rounding.notes import rounding_notes
 from sparsest.sketch.rounding.rules import DOUBLE, Lattice, Rule
@@ -29,6 +29,7 @@ _FLOOR_OF_P_ZERO = 8.1
 
 # Intervals cost about step / spread * sqrt(n) standard errors. Below this, edges are left alone.
 _NEGLIGIBLE_COST = 0.1
+_ENOUGH_SIZES = 16
 
 
 class Reading:
@@ -44,15 +45,15 @@ class Reading:
         self._contents = contents
         scale = _SCALE_OF_ORIGIN[contents.origin]
         one_sided = contents.origin == "one_sided_p"
-        evidence = Evidence(contents.plain, contents.smallest, contents.n_zero, one_sided)
+        clues = Clues(contents.plain, contents.smallest, contents.n_zero, one_sided)
         self._stated = Rounding(shifted=(Rule(Lattice(resolution), scale),)) if resolution else None
-        rounding = with_step(evidence, resolution, scale) if resolution else detect(evidence)
+        rounding = with_step(clues, resolution, scale) if resolution else detect(clues)
         self._rounding = rounding
 
         # The rule to whose cells the edges are moved. A stated rule is always used, so that the
         # edges owe nothing to the values.
         self._rule: Rule | None = None
-        if rounding.known and (resolution or _is_costly(rounding.whole[0], evidence)):
+        if rounding.known and (resolution or _is_costly(rounding.whole[0], clues)):
             self._rule = rounding.whole[0]
 
         self._infinity_floor = rounding.infinity_floor
@@ -66,7 +67,7 @@ class Reading:
         self.resolution: float | None = resolution or max(steps, default=None)
         self.notes: tuple[str, ...] = ()
         if resolution != 0:
-            self.notes = rounding_notes(rounding, evidence, resolution)
+            self.notes = rounding_notes(rounding, clues, resolution)
 
     @property
     def n(self) -> int:
@@ -113,6 +114,18 @@ class Reading:
         # Each such zero has its own bound. They are the smallest ones, so take their middle.
         typical = float(grid_value(high.key_of_rank((bounded.zeros + 1) // 2) + 1))
         return max(self._rounding.zero_edge, typical)
+
+    @property
+    def is_of_p(self) -> bool:
+        """Whether the smallest sizes are the z-scores of p-values, to the last bit.
+
+        Floats are far denser near z = 0 than near p = 1, so other values all but never pass.
+        """
+        sizes = self._contents.smallest.keys[:_ENOUGH_SIZES]
+        if sizes.size < _ENOUGH_SIZES or sizes[-1] > 0.5:
+            return False
+        nearby = P.of_z(sizes)[:, None] + 2.0**-53 * np.arange(-3, 4)
+        return bool((P.to_z(nearby) == sizes[:, None]).any(axis=1).all())
 
     def worst_error(self, limit: float) -> float:
         """Return the largest rounding error among values with |y| <= limit: 0.0 if exact.
@@ -177,12 +190,10 @@ class Reading:
         return low + self._bounded_ends[0], high + self._bounded_ends[1]
 
 
-def _is_costly(rule: Rule, evidence: Evidence) -> bool:
+def _is_costly(rule: Rule, clues: Clues) -> bool:
     """Say whether intervals, which are at least a bin wide, would lose power."""
-    width = max(
-        float(rule.width(np.array([1.5 * evidence.typical]))[0]), BIN_WIDTH * evidence.typical
-    )
-    return width / evidence.spread * math.sqrt(evidence.histogram.total) >= _NEGLIGIBLE_COST
+    width = max(float(rule.width(np.array([1.5 * clues.typical]))[0]), BIN_WIDTH * clues.typical)
+    return width / clues.spread * math.sqrt(clues.histogram.total) >= _NEGLIGIBLE_COST
 
 
 def _widened(

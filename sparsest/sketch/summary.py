@@ -10,14 +10,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import one_of, positive_number, real_number
+from sparsest.arguments import one_of, positive_number, real_number, rounding_step
 from sparsest.arrays import Floats, Ints
-from sparsest.errors import InputError, InputTypeError
+from sparsest.data import as_floats, as_source
+from sparsest.data.scores import Scores, describe_values
+from sparsest.errors import InputError, InputTypeError, Message
 from sparsest.sketch import file
 from sparsest.sketch.contents import Contents
 from sparsest.sketch.counts import Histogram, bin_edge, bin_of
 from sparsest.sketch.reading import Reading
-from sparsest.sources import as_floats, as_source
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,11 +61,19 @@ class Sketch:
         omit = one_of(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
         df = None if df is None else positive_number(df, "df")
         sentences = _sentences(remarks)
+        if isinstance(y, Scores):
+            if None not in (df, y.df) and df != y.df:
+                raise InputError.saying("{y} was made with df = {:g}: leave {df} out.", y.df)
+            omit, df, sentences = True, df or y.df, _sentences(sentences + y.notes)
         if isinstance(y, Sketch):
             raise InputTypeError("y is a Sketch already: use it as it is, or add it to another.")
-        contents = as_source(y).in_long_views().reduce(partial(_summarise, omit), Contents.merged)
+        contents = (
+            as_source(y).in_long_views().reduce_scores(partial(_summarise, omit), Contents.merged)
+        )
         if df is not None and contents.origin != "z":
-            raise InputError("df is for t statistics, and y came from p-values: leave df out.")
+            raise InputError.saying(
+                "{df} is for t statistics, and {y} came from p-values: leave {df} out."
+            )
         return cls(contents, df, sentences)
 
     @classmethod
@@ -103,12 +112,7 @@ class Sketch:
         return type(self), (self._contents, self.df, self.remarks)
 
     def __repr__(self) -> str:
-        kinds = {"z": "value", "p": "two-sided p-value", "one_sided_p": "one-sided p-value"}
-        kind = kinds[self.origin] if self.df is None else "t statistic"
-        text = f"{self.n:,} {kind}{'' if self.n == 1 else 's'}"
-        if self.df is not None:
-            text += f" with {self.df:g} degrees of freedom"
-        return f"<Sketch of {text}{f', {self.n_missing:,} missing' if self.n_missing else ''}>"
+        return f"<Sketch of {describe_values(self.n, self.origin, self.df, self.n_missing)}>"
 
     @property
     def n(self) -> int:
@@ -198,24 +202,20 @@ class Sketch:
         """
         if resolution is None:
             return self._detected
-        step = real_number(resolution, "resolution")
         what, most = ("values", 1e290) if self.origin == "z" else ("p-values", 1.0)
-        if not (step == 0 or 1e-290 <= step < most):
-            raise InputError(
-                f"resolution is {step:g}: pass the step to which the {what} were rounded, such "
-                "as 0.01, or 0 if they are exact."
-            )
-        return Reading(self._contents, step)
+        return Reading(self._contents, rounding_step(resolution, what, 1e-290, most))
 
     @cached_property
     def _detected(self) -> Reading:
         return Reading(self._contents, None)
 
 
-def _summarise(omit: bool, chunk: Floats) -> Contents:
+def _summarise(omit: bool, chunk: Scores) -> Contents:
     contents = Contents.of(chunk)
     if contents.n_missing and not omit:
-        raise InputError('y holds missing values (NaN): pass nan_policy="omit" to leave them out.')
+        raise InputError.saying(
+            "{y} holds missing values ({NaN}): pass {nan_policy=omit} to leave them out."
+        )
     return contents
 
 
@@ -225,7 +225,7 @@ def _sentences(remarks: Iterable[str]) -> tuple[str, ...]:
     sentences = [remarks] if single else list(remarks)
     if not all(isinstance(sentence, str) for sentence in sentences):
         raise InputTypeError("remarks holds something other than text: pass sentences.")
-    return tuple(sorted(set(map(str, sentences))))
+    return tuple(sorted({each if isinstance(each, Message) else str(each) for each in sentences}))
 
 
 def _increasing(edges: ArrayLike) -> Floats:

@@ -15,7 +15,8 @@ import numpy as np
 from sparsest.arguments import probability, whole_number
 from sparsest.arrays import Floats
 from sparsest.errors import InputError
-from sparsest.theory.records import Measure, Record, symmetric_measure
+from sparsest.records import Record
+from sparsest.theory.records import Measure, symmetric_measure
 
 _MOST_MOMENTS = 10**6
 

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import hyp1f1
 
+from sparsest.arguments import Seed, generator
 from sparsest.arrays import Floats
 from sparsest.errors import InputError
-from sparsest.theory.records import Record
-from sparsest.theory.setting import MOST_DRAWN, Seed, generator, is_null, real_array, sizes
+from sparsest.records import Record
+from sparsest.theory.setting import MOST_DRAWN, complete_array, is_null, sizes
 
 # The paper's c*.
 _FREQUENCY_FACTOR = 18
@@ -141,7 +142,7 @@ def fourier_matched_characteristic(
     """
     priors = fourier_matched_priors(n, k0, delta)
     # Both functions have underflowed to 0 long before 1e100, and its square is still finite.
-    frequency = np.minimum(np.abs(real_array(t, "t")), 1e100)
+    frequency = np.minimum(np.abs(complete_array(t, "t")), 1e100)
     if is_null(hypothesis):
         within = np.minimum(frequency, priors.matched_frequency)
         value, slope = _matched_part(priors, within)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sparsest.arguments import Seed, generator
 from sparsest.arrays import Floats
 from sparsest.errors import InputError
+from sparsest.records import Record
 from sparsest.theory.chebyshev import extremal_points, inner_edge
-from sparsest.theory.records import Measure, Record, symmetric_measure
-from sparsest.theory.setting import MOST_DRAWN, Seed, generator, is_null, risk, sizes
+from sparsest.theory.records import Measure, symmetric_measure
+from sparsest.theory.setting import MOST_DRAWN, is_null, risk, sizes
 
 # Step 2 of the proof spends 0.45 on draws that fall outside their own hypothesis.
 _SHARE_INSIDE = 0.55

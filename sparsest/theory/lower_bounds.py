@@ -7,11 +7,12 @@ a proof, taken before its constants are dropped.
 import math
 from dataclasses import dataclass
 
-from sparsest.results import describe_sigma, paragraph
+from sparsest.model.scale import scale_of
+from sparsest.records import Record
 from sparsest.theory.least_favourable import least_favourable_priors
-from sparsest.theory.records import Record
 from sparsest.theory.setting import in_units, noise_range, risk, sizes
 from sparsest.theory.three_point import TOTAL_VARIATION, hidden_squared_size
+from sparsest.wording import paragraph
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -35,7 +36,7 @@ class SeparationLowerBound(Record):
         meaning = (
             f"no test of at most {self.k0:,} against at most {self.k0 + self.delta:,} non-zero "
             f"means among {self.n:,} keeps the sum of its two error probabilities within "
-            f"{self.gamma:g} at a smaller distance ({describe_sigma(self.sigma)})."
+            f"{self.gamma:g} at a smaller distance ({scale_of(self.sigma).label})."
         )
         return "\n".join(
             [

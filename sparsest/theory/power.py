@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainccinv, betaincinv
 
-import sparsest
-from sparsest.arguments import Sigma, noise_level, positive_number, probability, whole_number
+from sparsest.arguments import Seed, generator, positive_number, probability, whole_number
 from sparsest.arrays import Floats
 from sparsest.errors import InputError
-from sparsest.results import describe_confidence, describe_sigma
-from sparsest.theory.records import Record
-from sparsest.theory.setting import MOST_DRAWN, Seed, generator, real_array
+from sparsest.model.scale import Sigma, scale_of
+from sparsest.records import Record
+from sparsest.theory.setting import MOST_DRAWN, complete_array
+from sparsest.wording import describe_confidence
 
 # Noise below this is too small to carry even the largest float over to infinity.
 _MOST_NOISE = 1e290
@@ -49,7 +49,7 @@ class SimulatedPower(Record):
                 f"{self.replicates:,} replicates rejected.",
                 f"  hypothesis: at most {self.k0:,} of {self.n:,} means are non-zero",
                 f"  truth: {self.nonzero:,} are, under noise of sigma = {self.true_sigma:g}",
-                f"  method {self.method}, {describe_sigma(self.sigma)}, alpha = {self.alpha:g}, "
+                f"  method {self.method}, {scale_of(self.sigma).label}, alpha = {self.alpha:g}, "
                 f"median lower bound {self.median_lower_bound:,}",
             ]
         )
@@ -64,7 +64,7 @@ def binomial_interval(successes: int, trials: int, confidence: float) -> tuple[f
 
 
 def _nonzero_means(size: ArrayLike, nonzero: int) -> Floats:
-    means = real_array(size, "size").ravel()
+    means = complete_array(size, "size").ravel()
     if len(means) not in (1, nonzero):
         raise InputError(
             f"size has {len(means)} elements and nonzero is {nonzero}: "
@@ -114,7 +114,7 @@ def simulated_power(
     k0 = whole_number(k0, "k0", most=n)
     nonzero = whole_number(nonzero, "nonzero", most=n)
     means = _nonzero_means(size, nonzero)
-    sigma = noise_level(sigma)
+    sigma = scale_of(sigma).sigma
     true_sigma = _noise_to_draw(sigma, true_sigma)
     if true_sigma > _MOST_NOISE:
         raise InputError(
@@ -124,6 +124,8 @@ def simulated_power(
     alpha = probability(alpha, "alpha")
     replicates = whole_number(replicates, "replicates", least=1)
     confidence = probability(confidence, "confidence")
+    from sparsest import api  # The rest of the theory loads no method.
+
     source = generator(rng)
     # The one randomised test gets its own seed, so that every method sees the same data.
     trimming = np.random.default_rng(source.integers(2**63))
@@ -132,8 +134,7 @@ def simulated_power(
     for _ in range(replicates):
         y = source.normal(0.0, true_sigma, n)
         y[:nonzero] += means
-        # The package loads its methods on this first use, so importing the theory does not.
-        result = sparsest.sparsity_test(
+        result = api.sparsity_test(
             y, k0, sigma=sigma, alpha=alpha, method=method, resolution=0, rng=trimming
         )
         rejections += bool(result.reject)

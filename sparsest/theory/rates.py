@@ -8,9 +8,10 @@ import math
 from dataclasses import dataclass
 
 from sparsest.errors import InputError
-from sparsest.results import describe_sigma, paragraph
-from sparsest.theory.records import Record
+from sparsest.model.scale import scale_of
+from sparsest.records import Record
 from sparsest.theory.setting import in_units, noise_range, sizes
+from sparsest.wording import paragraph
 
 _UP_TO_A_CONSTANT = (
     "This is a rate. It holds only up to a factor that depends on the error probabilities and "
@@ -43,7 +44,7 @@ class SeparationRate(Record):
             [
                 f"The squared separation distance is of order {self.squared_distance:.6g}.",
                 f"  n = {self.n:,}, k0 = {self.k0:,}, delta = {self.delta:,}, "
-                + describe_sigma(self.sigma),
+                + scale_of(self.sigma).label,
                 f"  {self.regime}: {self.formula}",
                 paragraph("Caveat", self.caveat),
             ]

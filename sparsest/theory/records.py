@@ -1,22 +1,9 @@
-"""What the theory's results have in common."""
+"""The discrete measures that the theory's priors are."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from sparsest.arrays import Floats
-
-
-def _with_lists(fields: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {name: list(value) if isinstance(value, tuple) else value for name, value in fields}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Record:
-    """A frozen result whose fields hold built-in types or other records."""
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return every field in built-in types, ready for strict JSON."""
-        return asdict(self, dict_factory=_with_lists)
+from sparsest.records import Record
 
 
 @dataclass(frozen=True, kw_only=True)

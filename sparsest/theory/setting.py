@@ -2,16 +2,15 @@
 
 import math
 import sys
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import noise_level, one_of, positive_number, whole_number
+from sparsest.arguments import one_of, positive_number, whole_number
 from sparsest.arrays import Floats
-from sparsest.errors import InputError, InputTypeError
-
-Seed = int | np.random.Generator | np.random.SeedSequence | None
+from sparsest.data import as_floats
+from sparsest.errors import InputError
+from sparsest.model.scale import Unknown, scale_of
 
 # Every count up to here is exact as a float.
 MOST_VALUES = 2**53
@@ -30,13 +29,13 @@ def sizes(
 
 def noise_range(sigma: object) -> tuple[float, float]:
     """Return the least and the greatest noise level, which are equal when sigma is known."""
-    level = noise_level(sigma)
-    if isinstance(level, str):
-        raise InputError(
-            'sigma is "unknown", but distances are in units of its largest value: '
-            "pass a number or a pair (low, high)."
+    scale = scale_of(sigma)
+    if isinstance(scale, Unknown):
+        raise InputError.saying(
+            '{sigma} is "unknown", but distances are in units of its largest value: pass a '
+            "number or {pair}."
         )
-    return level if isinstance(level, tuple) else (level, level)
+    return scale.low, scale.high
 
 
 def in_units(value: float, sigma: float, *, squared: bool) -> float:
@@ -63,26 +62,9 @@ def is_null(hypothesis: object) -> bool:
     return one_of(hypothesis, "hypothesis", ("null", "alternative")) == "null"
 
 
-def generator(rng: Seed) -> np.random.Generator:
-    """Return a random generator. A whole float is a seed too, since that is what R sends."""
-    if isinstance(rng, Real):
-        return np.random.default_rng(whole_number(rng, "rng"))
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise InputTypeError(
-            f"rng is of type {type(rng).__name__}: pass a whole number, a NumPy Generator or None."
-        ) from None
-
-
-def real_array(values: ArrayLike, name: str) -> Floats:
+def complete_array(values: ArrayLike, name: str) -> Floats:
     """Return a number or an array of them as floats, refusing anything else and missing values."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(f"{name} has rows of unequal length: pass a flat list.") from None
-    if array.dtype.kind not in "iuf":
-        raise InputTypeError(f"{name} does not hold real numbers: pass a number or an array.")
-    if np.ma.is_masked(values) or np.isnan(array).any():
+    array = as_floats(values, name)
+    if np.isnan(array).any():
         raise InputError(f"{name} has a missing value: pass numbers only.")
-    return array.astype(np.float64)
+    return array

@@ -12,11 +12,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from sparsest.arguments import real_number, whole_number
+from sparsest.arguments import Seed, generator, real_number, whole_number
 from sparsest.arrays import Floats
 from sparsest.errors import InputError
-from sparsest.theory.records import Measure, Record, symmetric_measure
-from sparsest.theory.setting import MOST_DRAWN, MOST_VALUES, Seed, generator
+from sparsest.records import Record
+from sparsest.theory.records import Measure, symmetric_measure
+from sparsest.theory.setting import MOST_DRAWN, MOST_VALUES
 
 TOTAL_VARIATION = 0.05
 # The distance can be 1e-19 and is a difference of terms near 1.

@@ -1,4 +1,4 @@
-"""An array of z-scores that remembers their origin and their rounding."""
+"""Scores in the form of an array, which is what the conversions return."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Self
@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from sparsest.arguments import one_of
 from sparsest.arrays import Floats
+from sparsest.data.scores import KINDS, Scores, joint_kind
 from sparsest.errors import InputError
 from sparsest.sketch.columns import size_bounds
-from sparsest.sketch.contents import ORIGINS, joint_origin
 
 # These only select or rearrange their first argument, so they can do the same to its bounds.
 _REARRANGING = frozenset(
@@ -53,7 +53,7 @@ class ZScores(np.ndarray[Any, np.dtype[np.float64]]):
         high: ArrayLike | None = None,
     ) -> Self:
         scores = np.asarray(values, dtype=np.float64).view(cls)
-        scores.origin = one_of(origin, "origin", ORIGINS)
+        scores.origin = one_of(origin, "origin", KINDS)
         if low is not None or high is not None:
             if low is None or high is None or not np.shape(low) == np.shape(high) == scores.shape:
                 raise InputError("low and high do not match the values: pass both, in their shape.")
@@ -66,6 +66,11 @@ class ZScores(np.ndarray[Any, np.dtype[np.float64]]):
         has_bounds = isinstance(source, ZScores) and source.low is not None
         if has_bounds and self.__array_interface__ == source.__array_interface__:
             self.low, self.high = source.low, source.high
+
+    def to_scores(self) -> Scores:
+        """Return the plain record that every function takes these values as, in one dimension."""
+        low, high = (None if end is None else end.ravel() for end in (self.low, self.high))
+        return Scores(np.asarray(self).ravel(), self.origin, low, high)
 
     def _each(self, rearrange: Callable[[Floats], Any]) -> Any:
         """Apply `rearrange` to the values and to their bounds. A single number stays a number."""
@@ -185,7 +190,7 @@ def _joined(parts: Sequence[Any], join: Callable[[list[Any]], Any]) -> Any:
     scores = [part for part in parts if isinstance(part, ZScores)]
     if not scores or type(values) is not np.ndarray or values.dtype != np.float64:
         return values
-    origin = joint_origin({part.origin for part in scores})
+    origin = joint_kind({part.origin for part in scores})
     if all(part.low is None for part in scores):
         return ZScores(values, origin=origin)
     ends = [_bounds_of(part) for part in parts]

@@ -1,10 +1,7 @@
 """Checks that the conversions share."""
 
-import math
-
 import numpy as np
 
-from sparsest.arguments import real_number
 from sparsest.arrays import Flags, Floats
 from sparsest.errors import InputError
 
@@ -29,16 +26,3 @@ def refuse(bad: Flags, values: Floats, name: str, remedy: str) -> None:
     if bad.any():
         index = int(np.argmax(bad))
         raise BadValueError(name, index, float(values.flat[index]), remedy)
-
-
-def rounding_step(resolution: object, below: float = math.inf) -> float | None:
-    """Return `resolution` as None or as a step from 0 up to `below`."""
-    if resolution is None:
-        return None
-    step = real_number(resolution, "resolution")
-    if not 0 <= step < below:
-        raise InputError(
-            f"resolution is {step:g}: pass the step to which the input was rounded, such as "
-            "0.01, or 0 if it is exact."
-        )
-    return step

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sparsest.arguments import rounding_step
 from sparsest.arrays import Floats
+from sparsest.data import as_floats
 from sparsest.errors import InputError
-from sparsest.sketch.columns import Column
+from sparsest.sketch.columns import RoundedColumn
 from sparsest.sketch.rounding.rules import Lattice
-from sparsest.sources import as_floats
 from sparsest.zscores.array import ZScores
-from sparsest.zscores.checks import refuse, rounding_step
+from sparsest.zscores.checks import refuse
 
 Resolution = float | tuple[float | None, float | None] | None
 
@@ -71,8 +72,8 @@ def _rounding_errors(
     effects: Floats, errors: Floats, beta_step: float | None, se_step: float | None
 ) -> tuple[Floats | float, Floats | float]:
     """Return how far each effect and each standard error may be from its true value."""
-    beta = Column.of(effects) if beta_step is None else None
-    se = Column.of(errors) if se_step is None or (se_step == 0 and beta) else None
+    beta = RoundedColumn.of(effects) if beta_step is None else None
+    se = RoundedColumn.of(errors) if se_step is None or (se_step == 0 and beta) else None
 
     se_error: Floats | float = (se_step or 0.0) / 2
     if se and se_step is None:

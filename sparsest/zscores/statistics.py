@@ -5,19 +5,19 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import one_of
+from sparsest.arguments import one_of, rounding_step
 from sparsest.arrays import Floats
+from sparsest.data import as_floats
 from sparsest.sketch.rounding.scales import (
     CHISQ,
     LOG10_P,
     ONE_SIDED_LOG10_P,
     ONE_SIDED_P,
     P,
-    Scale,
+    Quantity,
 )
-from sparsest.sources import as_floats
 from sparsest.zscores.array import ZScores
-from sparsest.zscores.checks import refuse, rounding_step
+from sparsest.zscores.checks import refuse
 
 
 def from_pvalues(p: ArrayLike, sided: str = "two", *, resolution: float | None = None) -> ZScores:
@@ -34,7 +34,7 @@ def from_pvalues(p: ArrayLike, sided: str = "two", *, resolution: float | None =
     scale, origin = (P, "p") if _is_two_sided(sided) else (ONE_SIDED_P, "one_sided_p")
     values = as_floats(p, "p")
     refuse((values < 0) | (values > 1), values, "p", "pass p-values, which lie from 0 to 1.")
-    return _converted(values, scale, origin, rounding_step(resolution, below=1.0))
+    return _converted(values, scale, origin, rounding_step(resolution, "p-values", below=1.0))
 
 
 def from_log10_pvalues(
@@ -70,7 +70,7 @@ def _is_two_sided(sided: str) -> bool:
     return one_of(sided, "sided", ("two", "one")) == "two"
 
 
-def _converted(values: Floats, scale: Scale, origin: str, step: float | None) -> ZScores:
+def _converted(values: Floats, scale: Quantity, origin: str, step: float | None) -> ZScores:
     def to_z(offset: float) -> Floats:
         with np.errstate(over="ignore"):
             recorded = np.clip(values.ravel() + offset, 0, scale.largest)

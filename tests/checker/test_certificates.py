@@ -15,7 +15,7 @@ from scipy import special
 
 import sparsest
 from sparsest import zscores
-from sparsest.sharp import kernels, sweep
+from sparsest.methods.sharp import kernels, sweep
 from verification import certify as command
 from verification.certify import certificate_of, certify
 from verification.checker import __main__ as checker_command

@@ -11,6 +11,7 @@ from scipy.special import ndtr
 
 from sparsest import Sketch, estimate_sparsity, r, selfcheck, sparsity_test, zscores
 from sparsest.cli.flags import in_flags
+from sparsest.errors import say
 
 
 def numbers(record):
@@ -144,11 +145,11 @@ def test_an_interrupted_write_leaves_the_old_file_alone(sparsest, z, monkeypatch
     sparsest("sketch z.csv -o z.sketch")
     before = Path("z.sketch").read_bytes()
 
-    def interrupted(self, path):
-        Path(path).write_bytes(b"half")
+    def interrupted(draft, _):
+        draft.write_text("half")
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Sketch, "save", interrupted)
+    monkeypatch.setattr(Path, "write_bytes", interrupted)
     assert sparsest("sketch z.csv -o z.sketch").status == 130
     assert Path("z.sketch").read_bytes() == before
     assert sorted(path.name for path in Path().iterdir()) == ["z.csv", "z.sketch"]
@@ -210,14 +211,15 @@ def test_bad_input_gets_one_line(sparsest, z, words, message):
 @pytest.mark.parametrize(
     ("message", "expected"),
     [
-        ('use method="sharp" or sigma=(0.5, 2).', "use --method sharp or --sigma 0.5:2."),
-        ("give total_tests (--total-tests).", "give --total-tests."),
-        ("y is empty: pass a number for sigma.", "the input is empty: pass a number for --sigma."),
+        (say("use {method=sharp} or {pair}."), "use --method sharp or LOW:HIGH."),
+        (say("give {total_tests} or {rng}."), "give --total-tests or --seed."),
+        (say("{y} is empty: pass {sigma}."), "the input is empty: pass --sigma."),
+        (say("column {} is empty.", "{df} or total_tests"), "column {df} or total_tests is empty."),
         ("The spread of |y| exceeds sigma = 1.", "The spread of |y| exceeds sigma = 1."),
     ],
 )
 def test_arguments_become_flags(message, expected):
-    assert in_flags(message) == expected
+    assert in_flags([message]) == (expected,)
 
 
 def test_demo_shows_the_truth_beside_the_bound(sparsest):

@@ -3,9 +3,11 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from sparsest import InputError
+from sparsest.cli.flags import in_flags
+from sparsest.io.files import read_files
 from sparsest.io.options import ReadOptions
 from sparsest.io.record import InputRecord
-from sparsest.io.sample import read_sample
 
 
 @dataclass
@@ -18,7 +20,7 @@ class Read:
 
 @pytest.fixture(scope="session")
 def read(tmp_path_factory):
-    """Read a path, or text or bytes through a file, and return all that the reader gives."""
+    """Read a path, or text or bytes through a file, in the command line's words."""
     folder = tmp_path_factory.mktemp("tables")
 
     def read_content(content, **options):
@@ -26,9 +28,12 @@ def read(tmp_path_factory):
         if isinstance(content, str | bytes):
             path = folder / "table"
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        with read_sample([str(path)], ReadOptions(**options), keep_values=True) as sample:
-            values = np.concatenate(sample.values.reduce(lambda chunk: [chunk], list.__add__))
-            notes = " ".join([*sample.notes, *sample.sketch.remarks])
-            return Read(np.asarray(values), sample.records[0], notes, sample.sketch)
+        try:
+            with read_files([str(path)], ReadOptions(**options), keep_values=True) as files:
+                values = np.concatenate(files.values.reduce(lambda chunk: [chunk], list.__add__))
+        except InputError as error:
+            raise InputError(*in_flags([error.message])) from None
+        notes = " ".join(in_flags([*files.notes, *files.sketch.remarks]))
+        return Read(values, files.records[0], notes, files.sketch)
 
     return read_content

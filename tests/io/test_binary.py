@@ -14,7 +14,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from sparsest.errors import InputError
-from sparsest.io import arrays, extras, parquet
+from sparsest.io import arrays, extras, frames
 
 VALUES = np.array([1.25, -0.5, np.nan, -2.75, 0.125, 3.0])
 
@@ -69,7 +69,7 @@ FILES = {
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_every_format_gives_the_values(read, monkeypatch, form, pack):
     monkeypatch.setattr(arrays, "_BATCH_VALUES", 4)
-    monkeypatch.setattr(parquet, "_BATCH_ROWS", 4)
+    monkeypatch.setattr(frames, "_BATCH_ROWS", 4)
     found = read(pack(FILES[form]))
     assert_array_equal(found.values, VALUES)
     assert (found.record.n, found.record.n_missing) == (5, 1)

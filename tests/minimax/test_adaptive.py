@@ -5,10 +5,11 @@ import pytest
 from scipy import stats
 
 from sparsest import InputError, minimax
+from sparsest.data import as_source
 from sparsest.minimax import adaptive_tuning, interval, procedures
-from sparsest.minimax.evidence import Budget
+from sparsest.minimax.combining import Budget
 from sparsest.minimax.trimmed import TrimmedSample
-from sparsest.sources import as_source
+from sparsest.model.scale import scale_of
 from verification.reference import minimax_adaptive as twin
 from verification.studies import minimax_level
 
@@ -184,11 +185,11 @@ def test_rounding_is_refused_unless_sigma_is_known():
 
 
 def test_the_guarantee_says_what_is_proved():
-    assert "every n" in procedures.guarantee(1.0, 0.05)
+    assert "every n" in procedures.guarantee(scale_of(1.0), 0.05, "it errs")
     for sigma in [(1.0, 2.0), "unknown"]:
-        sentence = procedures.guarantee(sigma, 0.05)
+        sentence = procedures.guarantee(scale_of(sigma), 0.05, "it errs")
         assert "very large n" in sentence and "small share" in sentence
-    assert "half of the means" in procedures.guarantee("unknown", 0.05)
+    assert "half of the means" in procedures.guarantee(scale_of("unknown"), 0.05, "it errs")
 
 
 def test_the_level_study_runs_and_finds_no_excess():

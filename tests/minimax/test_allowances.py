@@ -7,11 +7,11 @@ import pytest
 from scipy import integrate, stats
 
 from sparsest import InputError, minimax
+from sparsest.data import as_source
 from sparsest.minimax import adaptive_tuning, procedures
+from sparsest.minimax.combining import Budget
 from sparsest.minimax.digest import Digester, thinned
-from sparsest.minimax.evidence import Budget
 from sparsest.minimax.trimmed import TrimmedSample
-from sparsest.sources import as_source
 from verification.reference import minimax_adaptive, minimax_known
 
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from sparsest import minimax
+from sparsest.data import ChunkSource, as_source
 from sparsest.minimax import procedures
 from sparsest.minimax.adaptive import _first_false
-from sparsest.sources import ChunkSource, as_source
 from verification.reference import minimax_known
 
 NAMES = ["higher_criticism", "bulk", "intermediate"]

@@ -6,9 +6,9 @@ from mpmath import mp
 from scipy import stats
 
 from sparsest import minimax
-from sparsest.minimax.chi_square import chi_square_log_tail
+from sparsest.data import ChunkSource
 from sparsest.minimax.detection import kurtosis_null_moments
-from sparsest.sources import ChunkSource
+from sparsest.model.noise import chi_square_log_tail
 from verification.reference import minimax_adaptive as twin
 
 

@@ -7,9 +7,9 @@ import pytest
 from scipy import integrate, stats
 
 from sparsest import minimax
+from sparsest.data import as_source
 from sparsest.minimax import interval
 from sparsest.minimax.trimmed import TrimmedSample
-from sparsest.sources import as_source
 
 NOISE = np.random.default_rng(0).normal(size=100_000)
 

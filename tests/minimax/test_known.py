@@ -8,8 +8,8 @@ import pytest
 from scipy import special, stats
 
 from sparsest import minimax
+from sparsest.data import as_source
 from sparsest.minimax import procedures
-from sparsest.sources import as_source
 from verification.reference import minimax_known as twin
 
 

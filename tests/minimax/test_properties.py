@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from sparsest import minimax
+from sparsest.data import as_source
 from sparsest.minimax import procedures
-from sparsest.sources import as_source
 
 SIGMAS = st.sampled_from([1.0, (0.9, 1.1), "unknown"])
 LEVELS = st.floats(1e-2, 0.99)

@@ -7,10 +7,10 @@ import pytest
 from mpmath import mp
 
 from sparsest import InputError, minimax
+from sparsest.data import ChunkSource, as_source
 from sparsest.minimax import known, procedures, tuning
 from sparsest.minimax.digest import Digester, thinned
 from sparsest.minimax.kernels import Kernel
-from sparsest.sources import ChunkSource, as_source
 from verification.reference import minimax_adaptive, minimax_known
 
 # Both sides of each edge between the ways in which a value is stored.

@@ -92,7 +92,7 @@ def test_given_points_are_sorted_and_a_sketch_gives_the_same_curve():
 @pytest.mark.parametrize(
     ("call", "start"),
     [
-        (lambda: curves.histogram_curve([]), "y has no usable values"),
+        (lambda: curves.histogram_curve([]), "y is empty"),
         (lambda: curves.histogram_curve([1.0, None]), "y holds missing"),
         (lambda: curves.histogram_curve(Y, sigma=0), "sigma"),
         (lambda: curves.histogram_curve(Y, df=-1), "df"),

@@ -103,5 +103,5 @@ def test_a_bad_path_is_refused_before_the_data_are_read(tmp_path, name, message)
 
 def test_a_failure_to_write_is_one_line(tmp_path):
     (tmp_path / "a.png").mkdir()
-    with pytest.raises(InputError, match=r"^cannot write"):
+    with pytest.raises(InputError, match=r"not a regular file"):
         plots.report_figure([1.0], tmp_path / "a.png", method="counts")

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sparsest
-from sparsest.r import entry
+from sparsest.errors import say, spelled
+from sparsest.r import entry, values
 from sparsest.r.serialization import RValue, serialize, unserialize
 from sparsest.r.values import fields_of, to_r
-from sparsest.r.wording import in_r_terms
 
 
 def ask(name, version=sparsest.__version__, **arguments):
@@ -66,14 +66,13 @@ def test_python_warnings_travel_with_the_value(monkeypatch):
 @pytest.mark.parametrize(
     ("python", "in_r"),
     [
-        ('pass nan_policy="omit"', "pass na.rm = TRUE"),
-        ('use method="counts"', 'use method = "counts"'),
-        ("pass a number or a pair (low, high).", "pass a number or c(low, high)."),
-        ("use sparsest.zscores.from_pvalues(p)", "use z_from_pvalues(p)"),
-        ('compare sigma = "unknown" (--sigma unknown).', 'compare sigma = "unknown".'),
-        ("pass a whole number, a NumPy Generator or None.", "pass a whole number or NULL."),
+        (say("pass {nan_policy=omit}"), "pass na.rm = TRUE"),
+        (say("use {method=counts}"), 'use method = "counts"'),
+        (say("pass a number or {pair}."), "pass a number or c(low, high)."),
+        (say("{k0} is {!r}", None), "k0 is NULL"),
+        (say("column {!r}", "nan_policy"), "column 'nan_policy'"),
         ("None of them is infinite.", "None of them is infinite."),
     ],
 )
 def test_messages_name_what_an_r_user_can_type(python, in_r):
-    assert in_r_terms(python) == in_r
+    assert spelled(python, values.in_r) == in_r

@@ -10,7 +10,6 @@ import pytest
 import sparsest
 from sparsest import minimax, plots, theory, zscores
 from sparsest.plots import curves
-from sparsest.sample import DEFAULT_METHOD
 
 # R's own devices save figures, and base graphics draws on the current one.
 MATPLOTLIB_ONLY = {"check_figure_path", "report_figure"}
@@ -40,7 +39,7 @@ def public_functions():
 def in_r(value):
     if isinstance(value, tuple | list):
         return f"c({', '.join(map(in_r, value))})"
-    if value is None or value is DEFAULT_METHOD:
+    if value is None:
         return "NULL"
     return f'"{value}"' if isinstance(value, str) else f"{value:.15g}"
 

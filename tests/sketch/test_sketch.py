@@ -14,9 +14,9 @@ from mpmath import mp
 from sparsest import InputError, Sketch
 from sparsest.sketch.counts import SMALLEST_KEPT
 from sparsest.sketch.scan import scan
-from sparsest.sketch.simulated import sketch_from_counts
 from sparsest.tally import grid_value
 from sparsest.zscores import ZScores, from_effects, from_pvalues
+from verification.studies.simulated import sketch_from_counts
 
 any_floats = st.lists(st.floats(allow_nan=True, allow_infinity=True), max_size=30)
 

@@ -52,7 +52,7 @@ def test_one_seed_gives_every_method_the_same_data(monkeypatch):
         seen.append(y.copy())
         return real(y, k0, **options)
 
-    monkeypatch.setattr(sparsest, "sparsity_test", recording)
+    monkeypatch.setattr("sparsest.api.sparsity_test", recording)
     for method in ("minimax", "counts"):
         theory.simulated_power(200, 0, 0, 0, sigma=(0.5, 1), method=method, replicates=2, rng=7)
     assert np.array_equal(seen[:2], seen[2:])

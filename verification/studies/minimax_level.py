@@ -17,9 +17,9 @@ from scipy.stats import binomtest
 from tqdm import tqdm
 
 from sparsest import minimax
-from sparsest.arguments import Sigma
+from sparsest.data import as_source
 from sparsest.minimax import procedures
-from sparsest.sources import as_source
+from sparsest.model.scale import Sigma
 
 ALPHA = 0.05
 RUNS = {1_000: 1000, 10_000: 500, 100_000: 200, 1_000_000: 100}

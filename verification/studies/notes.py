@@ -7,16 +7,17 @@ is on data with one fault each, and counts the note that names it.
 import statistics
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import click
 import numpy as np
 from scipy.special import ndtr
 from tqdm import tqdm
 
-from sparsest.arguments import Sigma
+from sparsest.analysis import prepare
 from sparsest.arrays import Floats
-from sparsest.diagnostics import data_notes
+from sparsest.diagnostics.notes import doubts
+from sparsest.model.scale import Sigma, scale_of
 from sparsest.sketch import Sketch
 from sparsest.zscores import from_chisq, from_effects, from_pvalues
 from verification.studies.drawn_counts import draw_sketch
@@ -105,10 +106,10 @@ def notes_of(scenario: Scenario, n: int, runs: int) -> Iterator[tuple[str, float
     rng = np.random.default_rng([n, *scenario.name.encode()])
     for _ in range(runs):
         sketch = scenario.draw(n, rng)
-        reading = sketch.reading()
+        analysis, _ = prepare({"y": sketch, "df": scenario.df})
         for sigma in scenario.sigmas:
             start = time.process_time()
-            notes = data_notes(sketch, reading, sigma=sigma, df=scenario.df)
+            notes = list(doubts(analysis.data, replace(analysis.model, scale=scale_of(sigma))))
             yield " ".join(notes), time.process_time() - start
 
 

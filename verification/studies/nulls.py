@@ -11,9 +11,9 @@ from scipy.special import ndtr
 
 from sparsest import Sketch, estimate_sparsity, zscores
 from sparsest.arrays import Floats
-from sparsest.sharp import plan
-from sparsest.sharp.methods import Problem
-from sparsest.sharp.noise import Noise, cell_probabilities
+from sparsest.methods.sharp import plan
+from sparsest.methods.sharp.bounds import Problem
+from sparsest.model.noise import Noise, cell_probabilities
 
 Rng = np.random.Generator
 

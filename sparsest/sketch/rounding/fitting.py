@@ -14,7 +14,7 @@ import numpy as np
 
 from sparsest.arrays import Flags, Floats
 from sparsest.sketch.counts import bin_edge
-from sparsest.sketch.rounding.evidence import FINEST_SHARE, Evidence
+from sparsest.sketch.rounding.clues import FINEST_SHARE, Clues
 from sparsest.sketch.rounding.rules import (
     DOUBLE,
     GREATEST_RECORDED,
@@ -24,7 +24,7 @@ from sparsest.sketch.rounding.rules import (
     Lattice,
     Rule,
 )
-from sparsest.sketch.rounding.scales import VALUES, Scale
+from sparsest.sketch.rounding.scales import VALUES, Quantity
 
 # All thresholds are natural logarithms of odds.
 _BEYOND_ACCIDENT = 11.0
@@ -59,11 +59,11 @@ def match(rule: Rule, sizes: Floats) -> Match:
 class Suspects(NamedTuple):
     """The scales on which `some`, or `most`, of the sizes have few digits."""
 
-    some: tuple[Scale, ...]
-    most: tuple[Scale, ...]
+    some: tuple[Quantity, ...]
+    most: tuple[Quantity, ...]
 
 
-def suspect_scales(sizes: Floats, scales: tuple[Scale, ...]) -> Suspects:
+def suspect_scales(sizes: Floats, scales: tuple[Quantity, ...]) -> Suspects:
     """Look at all scales at once, so that unrounded data are dismissed quickly."""
     pair = np.array([[1.0], [1 + SINGLE]]) * np.minimum(sizes, GREATEST_RECORDED)
     with np.errstate(over="ignore", under="ignore"):
@@ -94,11 +94,11 @@ def decimal_steps(coarsest: float, finest: float) -> list[Lattice]:
     return [Lattice(float(f"1e{power}")) for power in powers]
 
 
-def step_range(scale: Scale, evidence: Evidence) -> tuple[float, float]:
+def step_range(scale: Quantity, clues: Clues) -> tuple[float, float]:
     """Return the largest and the smallest step that is worth trying on `scale`."""
     if scale is VALUES:
-        return math.inf, FINEST_SHARE * evidence.typical
-    typical = float(Rule(Lattice(1), scale).recorded(np.array([evidence.typical]), 0)[0])
+        return math.inf, FINEST_SHARE * clues.typical
+    typical = float(Rule(Lattice(1), scale).recorded(np.array([clues.typical]), 0)[0])
     return (0.1 if scale.direction < 0 else 1.0), FINEST_SHARE * typical
 
 
@@ -138,18 +138,18 @@ class Fit:
     strays: bool = False
 
 
-def fit(evidence: Evidence, scales: tuple[Scale, ...]) -> Fit:
+def fit(clues: Clues, scales: tuple[Quantity, ...]) -> Fit:
     """Return the likely rules among those that all the smallest sizes obey."""
     for tolerance in (DOUBLE, SINGLE):
-        rules = list(dict.fromkeys(_coarsest_of_each_kind(evidence, scales, tolerance)))
+        rules = list(dict.fromkeys(_coarsest_of_each_kind(clues, scales, tolerance)))
         if rules:
-            return weigh(evidence, rules)
+            return weigh(clues, rules)
     return Fit()
 
 
-def weigh(evidence: Evidence, rules: list[Rule]) -> Fit:
+def weigh(clues: Clues, rules: list[Rule]) -> Fit:
     """Keep those of `rules` that the larger sizes obey too, and that are nearly the likeliest."""
-    beyond = evidence.beyond_smallest
+    beyond = clues.beyond_smallest
     low, high = bin_edge(beyond.keys), bin_edge(beyond.keys + 1)
     spans = [rule.span(low, high) for rule in rules]
     obeyed = [index for index, (first, last) in enumerate(spans) if (first <= last).all()]
@@ -158,14 +158,14 @@ def weigh(evidence: Evidence, rules: list[Rule]) -> Fit:
         return Fit((rules[contenders[0]],), strays=not obeyed)
     # Under a density that is flat over a cell, a value is as likely as its cell is wide.
     reach = min(rules[index].reach for index in contenders)
-    sample = evidence.smallest[evidence.smallest.keys < reach]
+    sample = clues.smallest[clues.smallest.keys < reach]
     likelihood = {}
     for index in contenders:
         rule, (first, last) = rules[index], spans[index]
         widths = np.maximum(rule.width(sample.keys), DOUBLE * sample.keys)
         likelihood[rule] = float(np.sum(sample.counts * np.log(widths)))
         if not rule.zero_edge:
-            likelihood[rule] -= _UNEXPLAINED_ZERO * min(evidence.n_zero, 2)
+            likelihood[rule] -= _UNEXPLAINED_ZERO * min(clues.n_zero, 2)
         if obeyed:
             near = high < reach
             widths = rule.size(last[near] + 0.5) - rule.size(first[near] - 0.5)
@@ -176,42 +176,42 @@ def weigh(evidence: Evidence, rules: list[Rule]) -> Fit:
     return Fit(tuple(likely), strays=not obeyed)
 
 
-def is_handful(evidence: Evidence) -> bool:
+def is_handful(clues: Clues) -> bool:
     """Say whether there are so few distinct sizes that they may have been typed, not measured.
 
     Noise that is rounded very coarsely also has few, but they are 0, h and 2h, with counts that
     fall as a bell does.
     """
-    sizes, counts = evidence.smallest.keys, evidence.smallest.counts.tolist()
+    sizes, counts = clues.smallest.keys, clues.smallest.counts.tolist()
     if sizes.size > _HANDFUL:
         return False
     if sizes.size < 2 or abs(sizes[1] / 2 - sizes[0]) > 4 * SINGLE * sizes[0]:
         return True
-    zeros = evidence.histogram.zeros
+    zeros = clues.histogram.zeros
     return not (counts[0] >= max(5, 1.5 * counts[1]) and zeros / 8 <= counts[0] <= 4 * zeros)
 
 
 def _coarsest_of_each_kind(
-    evidence: Evidence, scales: tuple[Scale, ...], tolerance: float
+    clues: Clues, scales: tuple[Quantity, ...], tolerance: float
 ) -> Iterator[Rule]:
-    sizes, handful = evidence.smallest.keys, is_handful(evidence)
+    sizes, handful = clues.smallest.keys, is_handful(clues)
     digits = [Digits(count) for count in range(1, MOST_DIGITS[tolerance] + 1)]
     kinds: list[tuple[list[Rule], float]] = []
     for scale in scales:
         recorded = Rule(Lattice(1), scale).recorded(sizes[[0, -1]], 0)
-        coarsest, finest = step_range(scale, evidence)
+        coarsest, finest = step_range(scale, clues)
         steps = decimal_steps(min(coarsest, recorded.min(), 1.0 if handful else math.inf), finest)
         kinds.append(([Rule(step, scale, tolerance) for step in steps], 0.0))
         if not (handful and recorded.max() >= 10):
             kinds.append(([Rule(grid, scale, tolerance) for grid in digits], 0.0))
     step = common_step(sizes, tolerance) if sizes.size > 1 else None
-    if step and step >= FINEST_SHARE * evidence.typical and not (handful and step > 1):
+    if step and step >= FINEST_SHARE * clues.typical and not (handful and step > 1):
         kinds.append(([Rule(Lattice(step), VALUES, tolerance)], _cost(sizes[0] / step, tolerance)))
     if not handful and tolerance == DOUBLE and not (np.frexp(sizes[:8])[0] * 2**11 % 1).any():
         kinds.append(([Rule(grid) for grid in _HALF_PRECISION], 0.0))
     found = [rule for rules, cost in kinds if (rule := _first_obeyed(rules, sizes, cost))]
     yield from found
-    if not handful and evidence.tied.size:
+    if not handful and clues.tied.size:
         neighbours = sizes[sizes.size // 2 :][:24]
         unit = common_step(neighbours, tolerance)
         if not unit or abs(math.log10(unit) - round(math.log10(unit))) < 4 * tolerance:

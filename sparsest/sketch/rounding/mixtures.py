@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sparsest.arrays import Flags, Floats
-from sparsest.sketch.rounding.evidence import Evidence
+from sparsest.sketch.rounding.clues import Clues
 from sparsest.sketch.rounding.fitting import (
     LIKELY_WITHIN,
     MOST_DIGITS,
@@ -16,7 +16,7 @@ from sparsest.sketch.rounding.fitting import (
     step_range,
 )
 from sparsest.sketch.rounding.rules import DOUBLE, SINGLE, Digits, Lattice, Rule
-from sparsest.sketch.rounding.scales import VALUES, Scale
+from sparsest.sketch.rounding.scales import VALUES, Quantity
 from sparsest.sketch.rounding.spikes import CONVINCING, Slots, excess_score, zero_score
 from sparsest.sketch.rounding.ties import FEWEST_TIES
 
@@ -32,18 +32,18 @@ _SPIKE_FACTOR, _SPIKE_FACTOR_WITHIN_RULE = 1.02, 2.5
 
 
 def rules_among_smallest(
-    evidence: Evidence, scales: tuple[Scale, ...], base: Rule | None
+    clues: Clues, scales: tuple[Quantity, ...], base: Rule | None
 ) -> list[Rule]:
     """Return the rules that too many of the smallest sizes obey, all of them obeying `base`."""
-    sizes = evidence.smallest.keys
+    sizes = clues.smallest.keys
     for tolerance in (DOUBLE, SINGLE) if base is None else (base.tolerance,):
         candidates = []
         for scale in scales:
             grids: list[Lattice | Digits] = [*map(Digits, range(1, MOST_DIGITS[tolerance] + 1))]
             if base is None:
-                coarsest, finest = step_range(scale, evidence)
+                coarsest, finest = step_range(scale, clues)
                 top = Rule(Lattice(1), scale).recorded(sizes[[0, -1]], 0).max()
-                grids += decimal_steps(min(coarsest, top, max(1.0, evidence.typical)), finest)[:12]
+                grids += decimal_steps(min(coarsest, top, max(1.0, clues.typical)), finest)[:12]
             candidates += [Rule(grid, scale, tolerance, base.unit if base else 1) for grid in grids]
         if found := _search_sizes(sizes, candidates, base):
             # The smallest sizes have p-values near 1, where digits and decimals are the same.
@@ -94,24 +94,24 @@ class Patterns:
     spikes: list[tuple[Floats, Floats]] = field(default_factory=list)
 
 
-def patterns_in_bins(evidence: Evidence, base: Rule | None, known: list[Rule]) -> Patterns:
+def patterns_in_bins(clues: Clues, base: Rule | None, known: list[Rule]) -> Patterns:
     """Search the histogram for piles of values, beyond what `base` and `known` account for."""
-    slots = Slots.of(evidence, base)
-    found = Patterns(zero_score(evidence, base))
+    slots = Slots.of(clues, base)
+    found = Patterns(zero_score(clues, base))
     if slots.counts.size < 3:
         return found
     scores = slots.spike_scores(_SPIKE_FACTOR)
     spikes = slots.spikes(scores)
     # Values that all obey one rule were rounded on another scale too only if that came first,
     # which leaves plain spikes, or if the rule is too fine to exclude a shard that made zeros.
-    scales = evidence.scales
-    if base is not None and not (spikes.any() or _has_foreign_ends(evidence, base)):
+    scales = clues.scales
+    if base is not None and not (spikes.any() or _has_foreign_ends(clues, base)):
         scales = tuple({base.scale: None, VALUES: None})
 
     edges = np.append(slots.low, slots.high[-1])
-    recorded: dict[tuple[Scale, float, float], Floats] = {}
+    recorded: dict[tuple[Quantity, float, float], Floats] = {}
     marks = {}
-    for rule in dict.fromkeys([*known, *_candidates(evidence, scales, base)]):
+    for rule in dict.fromkeys([*known, *_candidates(clues, scales, base)]):
         key = rule.scale, rule.tolerance, rule.unit
         if key not in recorded:
             recorded[key] = rule.recorded(edges, -1)
@@ -137,18 +137,18 @@ def patterns_in_bins(evidence: Evidence, base: Rule | None, known: list[Rule]) -
     return found
 
 
-def _has_foreign_ends(evidence: Evidence, base: Rule) -> bool:
+def _has_foreign_ends(clues: Clues, base: Rule) -> bool:
     """Say whether there are infinities, or many zeros, that `base` does not account for."""
-    if evidence.histogram.infinities and base.infinity_floor == np.inf:
+    if clues.histogram.infinities and base.infinity_floor == np.inf:
         return True
-    expected = evidence.histogram.total * base.zero_edge / evidence.spread
-    return evidence.n_zero > 2 * expected + 3 * math.sqrt(expected)
+    expected = clues.histogram.total * base.zero_edge / clues.spread
+    return clues.n_zero > 2 * expected + 3 * math.sqrt(expected)
 
 
-def _candidates(evidence: Evidence, scales: tuple[Scale, ...], base: Rule | None) -> Iterator[Rule]:
+def _candidates(clues: Clues, scales: tuple[Quantity, ...], base: Rule | None) -> Iterator[Rule]:
     for scale in scales:
-        coarsest, finest = step_range(scale, evidence)
-        coarsest = min(coarsest, 2 * evidence.typical if scale is VALUES else 1.0)
+        coarsest, finest = step_range(scale, clues)
+        coarsest = min(coarsest, 2 * clues.typical if scale is VALUES else 1.0)
         steps = decimal_steps(coarsest, max(finest, _VISIBLE_SHARE * coarsest / 2))
         # The looser tolerance marks the same bins whichever float a shard was stored in.
         yield from (Rule(step, scale, SINGLE) for step in steps)

@@ -12,7 +12,7 @@ import numpy as np
 
 from sparsest.arrays import Flags, Floats, Ints
 from sparsest.sketch.counts import FIRST_BIN, bin_edge
-from sparsest.sketch.rounding.scales import VALUES, Scale
+from sparsest.sketch.rounding.scales import VALUES, Quantity
 
 # The relative error allowed to a stored value, once as a z-score and once on the recorded scale:
 # some thousands of last places for a float64, and two for a float32.
@@ -94,7 +94,7 @@ class Rule:
     """z / `unit` was rounded to the nearest point of `grid` on `scale`, and stored in a float."""
 
     grid: Lattice | Digits
-    scale: Scale = VALUES
+    scale: Quantity = VALUES
     tolerance: float = DOUBLE
     unit: float = 1.0
 

@@ -76,7 +76,7 @@ def _log10_p(z: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Scale:
+class Quantity:
     """A recorded quantity, as a function of z.
 
     It rises with z if `direction` is 1, and falls if it is -1. Above `reach` it leaves the range
@@ -92,10 +92,10 @@ class Scale:
     largest: float = field(default=math.inf, repr=False)
 
 
-VALUES = Scale("values", np.asarray, np.asarray, reach=1e300)
-CHISQ = Scale("chi-square statistics", np.square, np.sqrt)
-P = Scale("p-values", _p, z_of_p, direction=-1, reach=37.0, noise=1e-15, largest=1.0)
-ONE_SIDED_P = Scale(
+VALUES = Quantity("values", np.asarray, np.asarray, reach=1e300)
+CHISQ = Quantity("chi-square statistics", np.square, np.sqrt)
+P = Quantity("p-values", _p, z_of_p, direction=-1, reach=37.0, noise=1e-15, largest=1.0)
+ONE_SIDED_P = Quantity(
     "one-sided p-values",
     _one_sided_p,
     z_of_one_sided_p,
@@ -104,8 +104,8 @@ ONE_SIDED_P = Scale(
     noise=1e-15,
     largest=1.0,
 )
-LOG10_P = Scale("values of -log10 p", _log10_p, z_of_log10_p, noise=1e-15)
-ONE_SIDED_LOG10_P = Scale(
+LOG10_P = Quantity("values of -log10 p", _log10_p, z_of_log10_p, noise=1e-15)
+ONE_SIDED_LOG10_P = Quantity(
     "one-sided values of -log10 p", _one_sided_log10_p, z_of_one_sided_log10_p, noise=1e-15
 )
 

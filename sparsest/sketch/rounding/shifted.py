@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from sparsest.sketch.rounding.evidence import FINEST_SHARE, Evidence
+from sparsest.sketch.rounding.clues import FINEST_SHARE, Clues
 from sparsest.sketch.rounding.rules import DOUBLE, SINGLE
 
 _FEWEST_SIZES = 6
 _STEPS_SKIPPED = (1, 2, 3)
 
 
-def shifted_step(evidence: Evidence) -> float | None:
+def shifted_step(clues: Clues) -> float | None:
     """Return the step h if the smallest sizes are all |c + k h|, for one c that is no multiple."""
-    sizes = evidence.smallest.keys
-    if evidence.n_zero or not evidence.tied.size or sizes.size < _FEWEST_SIZES:
+    sizes = clues.smallest.keys
+    if clues.n_zero or not clues.tied.size or sizes.size < _FEWEST_SIZES:
         return None
     # The two signs may give the same size up to a last place.
     sizes = sizes[np.append(True, np.diff(sizes) > 4 * SINGLE * sizes[1:])]
@@ -24,7 +24,7 @@ def shifted_step(evidence: Evidence) -> float | None:
     steps = sorted((gap / skipped for gap in gaps for skipped in _STEPS_SKIPPED), reverse=True)
     for tolerance in (DOUBLE, SINGLE):
         for step in steps:
-            if step < FINEST_SHARE * evidence.typical or sizes[-1] > step / tolerance:
+            if step < FINEST_SHARE * clues.typical or sizes[-1] > step / tolerance:
                 continue
             multiples, offset = sizes / step, first / step
             slack = 4 * tolerance * (multiples + 1) * (1 + third / step)

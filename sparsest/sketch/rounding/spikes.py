@@ -13,7 +13,7 @@ from scipy.special import xlogy
 
 from sparsest.arrays import Flags, Floats, Ints
 from sparsest.sketch.counts import Histogram, bin_edge, bin_of
-from sparsest.sketch.rounding.evidence import Evidence
+from sparsest.sketch.rounding.clues import Clues
 from sparsest.sketch.rounding.rules import Rule
 from sparsest.tally import STEPS_PER_OCTAVE
 
@@ -63,16 +63,16 @@ def has_spike(histogram: Histogram) -> bool:
     return bool(scores.max() > CONVINCING)
 
 
-def zero_score(evidence: Evidence, rule: Rule | None) -> float:
+def zero_score(clues: Clues, rule: Rule | None) -> float:
     """Score the zeros as one point of a lattice that is coarser than `rule`."""
-    zeros, edge = evidence.n_zero, rule.zero_edge if rule else 0.0
-    if not (zeros and edge) or evidence.one_sided:
+    zeros, edge = clues.n_zero, rule.zero_edge if rule else 0.0
+    if not (zeros and edge) or clues.one_sided:
         return 0.0
     # The cell of 0 and the next two are five times as wide as that of 0 alone.
-    chance = (1 + min(5 * edge / evidence.spread, 3) ** 2 / 2) / 5
+    chance = (1 + min(5 * edge / clues.spread, 3) ** 2 / 2) / 5
     if chance >= 1:
         return 0.0
-    trials = evidence.histogram.total - evidence.histogram.at_least(bin_of(5 * edge))
+    trials = clues.histogram.total - clues.histogram.at_least(bin_of(5 * edge))
     return min(float(_single_scores(np.array(zeros), trials, chance)), _MOST_FROM_ONE_POINT)
 
 
@@ -88,9 +88,9 @@ class Slots:
     neighbours: int
 
     @classmethod
-    def of(cls, evidence: Evidence, rule: Rule | None) -> Self:
+    def of(cls, clues: Clues, rule: Rule | None) -> Self:
         """Cut the bulk of the sizes as finely as the bins and the cells of `rule` allow."""
-        histogram, centre = evidence.histogram, int(bin_of(evidence.typical))
+        histogram, centre = clues.histogram, int(bin_of(clues.typical))
         first = centre - _OCTAVES_BELOW * STEPS_PER_OCTAVE
         last = min(centre + _OCTAVES_ABOVE * STEPS_PER_OCTAVE, 996 * STEPS_PER_OCTAVE)
         occupied = histogram.ordinary.keys
@@ -103,7 +103,7 @@ class Slots:
         bins, edges = bins[distinct], edges[distinct]
         neighbours = _NEIGHBOURS if histogram.total <= _MANY else _NEIGHBOURS_IF_MANY
         counts = -np.diff(histogram.at_least(bins))
-        return cls(edges[:-1], edges[1:], np.diff(edges), counts, evidence.spread, neighbours)
+        return cls(edges[:-1], edges[1:], np.diff(edges), counts, clues.spread, neighbours)
 
     def where(self, chosen: Flags, rule: Rule | None = None) -> Self:
         """Keep some slots. If they are those of `rule`, each stands for the cells that it holds."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from sparsest.arrays import Flags, Floats
 from sparsest.sketch.counts import BIN_WIDTH, bin_edge
-from sparsest.sketch.rounding.evidence import FINEST_SHARE, Evidence, size_at
+from sparsest.sketch.rounding.clues import FINEST_SHARE, Clues, size_at
 
 _NINTH_DECILE_OF_NOISE = 1.645
 FEWEST_TIES = 3
@@ -30,25 +30,23 @@ class Ties:
     widespread: bool
 
     @classmethod
-    def find(
-        cls, evidence: Evidence, tied: Floats, spikes: list[tuple[Floats, Floats]]
-    ) -> Self | None:
+    def find(cls, clues: Clues, tied: Floats, spikes: list[tuple[Floats, Floats]]) -> Self | None:
         """Gather tied sizes and spikes in the histogram. A few, or some far out, do not count."""
-        smallest = evidence.smallest
-        if not _are_heavy(evidence, tied):
+        smallest = clues.smallest
+        if not _are_heavy(clues, tied):
             tied = tied[:0]
         low = np.unique(np.concatenate([tied[:0], *(ends[0] for ends in spikes)]))
         high = np.unique(np.concatenate([tied[:0], *(ends[1] for ends in spikes)]))
         # The smallest sizes are known exactly: a spike of distinct ones is only a narrow cluster.
         distinct = smallest.keys.searchsorted(high) - smallest.keys.searchsorted(low)
-        repeated = evidence.tied.searchsorted(high) - evidence.tied.searchsorted(low)
+        repeated = clues.tied.searchsorted(high) - clues.tied.searchsorted(low)
         listed = tied.searchsorted(high) > tied.searchsorted(low)
         new = ~listed & ((repeated > 0) | (distinct < 2))
         low, high = np.sort(np.append(tied, low[new])), np.sort(np.append(tied, high[new]))
         if low.size < FEWEST_TIES:
             return None
 
-        ordinary = evidence.histogram.ordinary
+        ordinary = clues.histogram.ordinary
         untied = ordinary[
             ~_overlaps(low, high, bin_edge(ordinary.keys), bin_edge(ordinary.keys + 1))
         ]
@@ -67,7 +65,7 @@ class Ties:
             below = np.lib.stride_tricks.sliding_window_view(gaps[:-1], _GAPS_COMPARED).max(axis=1)
             gaps[_GAPS_COMPARED:] = np.minimum(gaps[_GAPS_COMPARED:] / _JUMP, below) * _JUMP
         errors = np.maximum(np.append(gaps, gaps[-1]), np.append(gaps[0], gaps))
-        if evidence.n_zero or low[0] < largest_error / 2:
+        if clues.n_zero or low[0] < largest_error / 2:
             errors[0] = max(errors[0], min(low[0], largest_error))
         in_ties = ordinary[
             _overlaps(low, high, bin_edge(ordinary.keys), bin_edge(ordinary.keys + 1))
@@ -85,12 +83,12 @@ class Ties:
         return np.maximum(errors, BIN_WIDTH / 2 * low)
 
 
-def _are_heavy(evidence: Evidence, tied: Floats) -> bool:
+def _are_heavy(clues: Clues, tied: Floats) -> bool:
     """Say whether ties among the smallest sizes are more than some duplicates or float32 gives."""
-    sizes, counts = evidence.smallest.keys, evidence.smallest.counts
+    sizes, counts = clues.smallest.keys, clues.smallest.counts
     if tied.size < FEWEST_TIES or counts[sizes.searchsorted(tied)].sum() < _HEAVY * counts.sum():
         return False
-    return bool(np.quantile(np.diff(sizes), 0.1) > FINEST_SHARE * evidence.typical)
+    return bool(np.quantile(np.diff(sizes), 0.1) > FINEST_SHARE * clues.typical)
 
 
 def _overlaps(starts: Floats, ends: Floats, low: Floats, high: Floats) -> Flags:

@@ -7,7 +7,7 @@ from typing import Any
 
 import sparsest
 from sparsest.arrays import Floats
-from sparsest.sources import ChunkSource
+from sparsest.data import ChunkSource
 from verification.studies.benchmark.data import zscores
 from verification.studies.benchmark.measuring import (
     Row,

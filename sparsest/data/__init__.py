@@ -1,0 +1,35 @@
+"""The record of the data, and whatever holds values as a stream of chunks to summarise and merge.
+
+No optional library is imported here: an object's own class says which one it comes from.
+"""
+
+from sparsest.data.dask_collections import dask_source
+from sparsest.data.libraries import is_dask, unwrapped
+from sparsest.data.local import ArraySource
+from sparsest.data.numbers import as_floats, numbers_in
+from sparsest.data.scores import Scores
+from sparsest.data.source import ChunkSource, Source, WithoutMissing
+
+__all__ = [
+    "ChunkSource",
+    "Scores",
+    "Source",
+    "WithoutMissing",
+    "as_floats",
+    "as_source",
+    "numbers_in",
+]
+
+
+def as_source(y: object, name: str = "y") -> Source:
+    """Return `y` as a Source, or raise an InputError that calls it `name`.
+
+    All elements form one sample. Masked values, nulls, None and R's NA arrive as NaN.
+
+    >>> as_source([[1, 2], [3, 4]]).reduce(len, int.__add__)
+    4
+    """
+    if isinstance(y, Source):
+        return y
+    y = unwrapped(y)
+    return dask_source(y, name) if is_dask(y) else ArraySource(y, name)

@@ -1,0 +1,109 @@
+"""The one record for the data: readers and conversions make it, and methods consume it."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsest.arguments import one_of
+from sparsest.arrays import Floats, Ints
+from sparsest.data.numbers import as_floats
+from sparsest.errors import InputError
+from sparsest.wording import counted
+
+KINDS = {"z": "value", "p": "two-sided p-value", "one_sided_p": "one-sided p-value"}
+_ONE_PER_FEATURE = ("values", "low", "high", "labels", "voxels")
+
+
+def joint_kind(kinds: set[str]) -> str:
+    """Return the kind of values whose parts have these kinds: p-values, if any part is."""
+    if len(kinds) > 1 and "one_sided_p" in kinds:
+        raise InputError(
+            "One-sided p-values cannot be merged with two-sided values: analyse them apart."
+        )
+    return max(kinds, key=list(KINDS).index, default="z")
+
+
+def describe_values(n: int, kind: str, df: float | None, n_missing: int) -> str:
+    """Return how many values there are, and of what kind."""
+    text = counted(n, KINDS[kind] if df is None else "t statistic")
+    text += "" if df is None else f" with {df:g} degrees of freedom"
+    return text + (f", {n_missing:,} missing" if n_missing else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The shape of an image, and the matrix that takes a voxel's indices to world coordinates."""
+
+    shape: tuple[int, ...]
+    affine: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scores:
+    """A test statistic for each feature, with all that is known of them. It stands in for `y`.
+
+    Attributes
+    ----------
+    values : ndarray
+        One z-score or t statistic a feature. NaN marks a feature that has none; it is left out
+        of every analysis, and counted.
+    kind : {"z", "p", "one_sided_p"}
+        Whether the values are the statistics themselves, or the z-scores of p-values.
+    low, high : ndarray or None
+        Certain bounds on each absolute value before its input was rounded.
+    df, resolution, total_tests
+        What these arguments are in an analysis that leaves them out.
+    labels : ndarray or None
+        The features' names.
+    voxels, grid
+        For an image: each feature's index in the image flattened in Fortran order, and its grid.
+    inputs : tuple
+        A record of each file that was read.
+    notes : tuple of str
+        Sentences that every report repeats.
+
+    Examples
+    --------
+    >>> Scores([2.5, -0.3, np.nan], df=12)
+    <Scores of 2 t statistics with 12 degrees of freedom, 1 missing>
+    """
+
+    values: Floats
+    kind: str = "z"
+    low: Floats | None = None
+    high: Floats | None = None
+    df: float | None = None
+    resolution: float | None = None
+    total_tests: int | None = None
+    labels: NDArray[Any] | None = None
+    voxels: Ints | None = None
+    grid: Grid | None = None
+    inputs: tuple[Any, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        one_of(self.kind, "kind", KINDS)
+        for name in _ONE_PER_FEATURE:
+            if (given := getattr(self, name)) is not None:
+                array = (
+                    np.asarray(given) if name in ("labels", "voxels") else as_floats(given, name)
+                )
+                object.__setattr__(self, name, array)
+                if array.shape != (np.size(self.values),):
+                    raise InputError(f"{name} has shape {array.shape}: pass one for each feature.")
+        if (self.low is None) != (self.high is None):
+            raise InputError("only one of low and high is given: pass both, or neither.")
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        missing = int(np.count_nonzero(np.isnan(self.values)))
+        return f"<Scores of {describe_values(len(self) - missing, self.kind, self.df, missing)}>"
+
+    def take(self, index: Any) -> Self:
+        """Return the scores of some features: a slice, positions or a boolean mask."""
+        arrays: dict[str, Any] = {name: getattr(self, name) for name in _ONE_PER_FEATURE}
+        return replace(self, **{name: a[index] for name, a in arrays.items() if a is not None})

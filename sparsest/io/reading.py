@@ -1,0 +1,85 @@
+"""A file or a data frame as Scores in memory."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import replace
+
+import numpy as np
+
+from sparsest.data import Scores
+from sparsest.errors import InputTypeError
+from sparsest.io.files import errors_named, open_file
+from sparsest.io.frames import open_frame
+from sparsest.io.options import ReadOptions
+from sparsest.io.reader import TableReader
+from sparsest.sketch import Sketch
+from sparsest.zscores import ZScores
+
+
+def read(
+    source: object,
+    *,
+    column: str | int | None = None,
+    kind: str | None = None,
+    se: str | int | None = None,
+    df: float | None = None,
+    sided: str | None = None,
+    term: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    resolution: float | None = None,
+    total_tests: int | None = None,
+) -> Scores:
+    """Read a table of results or an image of statistics, with the command line's checks.
+
+    Parameters
+    ----------
+    source : path, data frame, or mapping of names to columns
+        Anything that `sparsest estimate` reads, other than a sketch.
+    column, kind, se, df, sided, term, sheet, decimal, resolution, total_tests
+        The command's flags of the same names. Each is found from the table if it is left out.
+
+    Returns
+    -------
+    Scores
+        A value for each row or voxel, with its label if the table has a column of them.
+
+    Examples
+    --------
+    >>> read({"gene": ["a", "b", "c"], "pvalue": [0.01, 0.5, None]})
+    <Scores of 2 two-sided p-values, 1 missing>
+    """
+    options = ReadOptions.of(locals())
+    path = os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
+    name = path or "the data frame"
+    with errors_named(name), ExitStack() as stack:
+        table = open_frame(source) if path is None else open_file(path, options, stack)
+        if table is None:
+            raise InputTypeError(f"it is of type {type(source).__name__}: pass a path or a frame.")
+        reader = TableReader(table, options, labelled=True)
+        scores = _joined(reader.reduce_scores(lambda part: [part], list.__add__))
+        record = reader.record(name)
+        if record.n_masked:
+            reader.refuse_lost_zeros(Sketch.from_values(scores))
+    return replace(
+        scores,
+        df=reader.choice.df,
+        resolution=None if record.carries_resolution else options.resolution,
+        total_tests=options.total_tests,
+        grid=table.grid,
+        inputs=(record,),
+        notes=(*reader.choice.notes, *reader.remarks),
+    )
+
+
+def _joined(parts: list[Scores]) -> Scores:
+    # As arrays, a part without rounding bounds gets them if another part has any.
+    arrays = [
+        ZScores(part.values, origin=part.kind, low=part.low, high=part.high) for part in parts
+    ]
+    scores: Scores = np.concatenate(arrays).to_scores()  # type: ignore[attr-defined]
+    labels, voxels = (
+        None if each[0] is None else np.concatenate(each)
+        for each in ([getattr(part, name) for part in parts] for name in ("labels", "voxels"))
+    )
+    return replace(scores, labels=labels, voxels=voxels)
