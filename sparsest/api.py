@@ -29,6 +29,8 @@ def estimate_sparsity(
     resolution: float | None = None,
     total_tests: int | None = None,
     rng: object = None,
+    dependence: str | None = None,
+    null_draws: object = None,
 ) -> SparsityEstimate:
     """Return a lower confidence bound on how many of the means behind `y` are non-zero.
 
@@ -94,6 +96,8 @@ def sparsity_test(
     resolution: float | None = None,
     total_tests: int | None = None,
     rng: object = None,
+    dependence: str | None = None,
+    null_draws: object = None,
 ) -> SparsityTest:
     """Test the hypothesis that at most `k0` of the means behind `y` are non-zero.
 
@@ -182,6 +186,7 @@ def sigma_sensitivity(
     block_size: int = 1,
     resolution: float | None = None,
     total_tests: int | None = None,
+    dependence: str | None = None,
 ) -> SigmaSensitivity:
     """Return the bound of :func:`estimate_sparsity` under each of these noise levels.
 

@@ -14,7 +14,12 @@ class Term(NamedTuple):
 
 def in_python(term: Term) -> str:
     """Spell a term as it is typed in Python."""
-    name = {"pair": "a pair (low, high)", "load": "Sketch.load", "read": "sparsest.read"}
+    name = {
+        "pair": "a pair (low, high)",
+        "load": "Sketch.load",
+        "read": "sparsest.read",
+        "from_samples": "sparsest.from_samples",
+    }
     return name.get(term.name, term.name) if term.value is None else f'{term.name}="{term.value}"'
 
 

@@ -118,7 +118,13 @@ analysis = _together(
     as_json,
 )
 
-_IN_SHELL = {"y": "the input", "rng": "--seed", "pair": "LOW:HIGH", "NaN": "NaN"}
+_IN_SHELL = {
+    "y": "the input",
+    "rng": "--seed",
+    "pair": "LOW:HIGH",
+    "NaN": "NaN",
+    "from_samples": "`sparsest compare`",
+}
 
 
 def as_flag(term: Term) -> str:

@@ -3,8 +3,11 @@
 No optional library is imported here: an object's own class says which one it comes from.
 """
 
+from typing import Any
+
+from sparsest.data.chunks import as_scores
 from sparsest.data.dask_collections import dask_source
-from sparsest.data.libraries import is_dask, unwrapped
+from sparsest.data.libraries import is_dask, library_of, unwrapped
 from sparsest.data.local import ArraySource
 from sparsest.data.numbers import as_floats, numbers_in
 from sparsest.data.scores import Scores
@@ -18,6 +21,7 @@ __all__ = [
     "as_floats",
     "as_source",
     "numbers_in",
+    "scores_of",
 ]
 
 
@@ -33,3 +37,15 @@ def as_source(y: object, name: str = "y") -> Source:
         return y
     y = unwrapped(y)
     return dask_source(y, name) if is_dask(y) else ArraySource(y, name)
+
+
+def scores_of(y: Any) -> Scores:
+    """Return `y` as Scores in memory, for an analysis that needs to know which feature is which.
+
+    An array is flattened in C order, and the index of a pandas Series gives the labels.
+    """
+    if (scores := as_scores(y, "y")) is not None:
+        return scores
+    y = y.compute() if is_dask(y) else y
+    labelled = library_of(y) == "pandas" and y.ndim == 1 and type(y.index).__name__ != "RangeIndex"
+    return Scores(as_floats(y, "y").ravel(), labels=y.index.to_numpy() if labelled else None)

@@ -59,6 +59,8 @@ def wrong_container(name: str, values: object) -> InputTypeError:
     cause: str
     if type(values).__name__ == "Scores":
         cause = "Scores, which would lose what they record here: pass them by themselves"
+    elif type(values).__name__ == "Sketch":
+        cause = "a sketch, which does not keep the values one by one: pass the values"
     elif isinstance(values, Mapping):
         cause = "a mapping: pass a list of its values, or one entry"
     elif isinstance(values, Set):

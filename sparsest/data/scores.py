@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sparsest.arguments import one_of
 from sparsest.arrays import Floats, Ints
+from sparsest.data.draws import NullDraws
 from sparsest.data.numbers import as_floats
 from sparsest.errors import InputError
 from sparsest.wording import counted
@@ -63,6 +64,10 @@ class Scores:
         A record of each file that was read.
     notes : tuple of str
         Sentences that every report repeats.
+    features : str or None
+        What the features are, such as "genes", where that makes them likely to be correlated.
+    draws : NullDraws or None
+        The statistics under shuffled labels, which an analysis uses unless told otherwise.
 
     Examples
     --------
@@ -82,6 +87,8 @@ class Scores:
     grid: Grid | None = None
     inputs: tuple[Any, ...] = ()
     notes: tuple[str, ...] = ()
+    features: str | None = None
+    draws: NullDraws | None = None
 
     def __post_init__(self) -> None:
         one_of(self.kind, "kind", KINDS)
@@ -104,6 +111,7 @@ class Scores:
         return f"<Scores of {describe_values(len(self) - missing, self.kind, self.df, missing)}>"
 
     def take(self, index: Any) -> Self:
-        """Return the scores of some features: a slice, positions or a boolean mask."""
+        """Return the scores of some features, without draws: a slice, positions or a mask."""
         arrays: dict[str, Any] = {name: getattr(self, name) for name in _ONE_PER_FEATURE}
-        return replace(self, **{name: a[index] for name, a in arrays.items() if a is not None})
+        taken = {name: array[index] for name, array in arrays.items() if array is not None}
+        return replace(self, **taken, draws=None)

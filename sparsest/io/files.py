@@ -6,7 +6,7 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BufferedIOBase
 from pathlib import Path
 from typing import cast
@@ -109,6 +109,7 @@ def _read_file(
         sketch = Sketch.from_values(
             reader, nan_policy="omit", df=reader.choice.df, remarks=reader.remarks
         )
+        sketch = replace(sketch, features=reader.features)
         record = reader.record(name)
         if record.n_masked:
             reader.refuse_lost_zeros(sketch)

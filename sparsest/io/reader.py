@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from sparsest.data import Scores, Source
-from sparsest.errors import InputError, say
+from sparsest.errors import InputError
 from sparsest.io.candidates import PVALUE_KINDS
 from sparsest.io.choice import choose
 from sparsest.io.columns import Column, choose_term, describe_columns, label_column
@@ -18,23 +18,13 @@ from sparsest.io.options import ReadOptions
 from sparsest.io.pipeline import map_batches
 from sparsest.io.record import InputRecord
 from sparsest.io.table import Batch, Request, Table, is_term
-from sparsest.io.vocabulary import is_genetic, recognise
+from sparsest.io.vocabulary import is_genetic, is_of_genes, recognise
 from sparsest.sketch import Sketch
 from sparsest.wording import listed, quoted
 
 T = TypeVar("T")
 
-GENETIC_REMARK = say(
-    "These are genetic variants. Neighbours are correlated (linkage disequilibrium), which can "
-    "make the bound too high: prune them, or set {block_size} to the most variants that any one "
-    "is correlated with, itself included. A variant that only tags a causal one counts as "
-    "non-zero."
-)
-IMAGE_REMARK = say(
-    "These are voxels of an image. Neighbours are correlated, the more so after smoothing, which "
-    "can make the bound too high: set {block_size} to the most voxels that any one is correlated "
-    "with, itself included."
-)
+_TAGGING = "A variant that only tags a causal one counts as non-zero."
 
 
 class TableReader(Source):
@@ -66,7 +56,9 @@ class TableReader(Source):
             label_column=label_column(columns) if labelled else None,
         )
         voxels = table.is_image or {"x", "y", "z"} <= {name.lower() for name in table.names}
-        self.remarks = (*choice.remarks, *[GENETIC_REMARK] * genetic, *[IMAGE_REMARK] * voxels)
+        genes = "genes" if is_of_genes(table.names) else None
+        self.features = "variants" if genetic else "voxels" if voxels else genes
+        self.remarks = (*choice.remarks, *[_TAGGING] * genetic)
         self.rows = self._missing = self._left_out = 0
         self.advance: Callable[[], None] = lambda: None
         self._labelled = labelled

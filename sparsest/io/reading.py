@@ -66,6 +66,7 @@ def read(
         df=reader.choice.df,
         resolution=None if record.carries_resolution else options.resolution,
         total_tests=options.total_tests,
+        features=reader.features,
         grid=table.grid,
         inputs=(record,),
         notes=(*reader.choice.notes, *reader.remarks),

@@ -91,6 +91,10 @@ _FORMATS = (
     Format("GWAS-SSF", "chromosome basepairlocation"),
     Format("LDSC", "snp a1 a2 z", trusted=True),
 )
+_OF_GENES = re.compile(
+    r"(gene|probe(set)?|transcript|protein|ensembl|entrez)s?(gene)?(ids?|names?|symbols?)?|symbol|"
+    r"aveexpr|basemean|logcpm|log2?fc|log2foldchange"
+)
 _GENETIC = re.compile(
     r"snp(id)?|rsid|variant(id)?|markername|genpos|basepairlocation|effectallele|a1|allele1"
 )
@@ -107,3 +111,8 @@ def is_genetic(names: Sequence[str]) -> bool:
     keys = {key(name) for name in names}
     located = bool(keys & {"chr", "chrom", "chromosome"} and keys & {"pos", "bp", "position"})
     return located or keys >= {"id", "obsct"} or any(map(_GENETIC.fullmatch, keys))
+
+
+def is_of_genes(names: Sequence[str]) -> bool:
+    """Say whether the rows of a table with these column names are genes, probes or proteins."""
+    return any(_OF_GENES.fullmatch(key(name)) for name in names)

@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from sparsest.errors import InputError, Term
 from sparsest.methods.protocol import Method
 from sparsest.model import Model, TopHits, Whole
-from sparsest.model.dependence import Independent, Local
+from sparsest.model.dependence import Arbitrary, Independent, Local, Positive, Resampled
 from sparsest.model.law import Gaussian, OneSidedPValues, PValues, Student
 from sparsest.model.scale import Known, Range, Unknown
 
@@ -46,6 +46,9 @@ TABLE = (
     ),
     Row("counts", "sharp.method:COUNTS", (*_LAWS, *_SCALES, Independent, Local, Whole, TopHits)),
     Row("minimax", "minimax:MINIMAX", (Gaussian, PValues, *_SCALES, Independent, Whole)),
+    Row("markov", "any_dependence:MARKOV", (*_LAWS, Known, Range, Arbitrary, Whole, TopHits)),
+    Row("simes", "simes:SIMES", (*_LAWS, Known, Range, Positive, Whole, TopHits)),
+    Row("resampling", "resampling.method:RESAMPLING", (*_LAWS, Known, Resampled, Whole)),
 )
 METHODS = ("auto", *(row.name for row in TABLE))
 
@@ -62,6 +65,22 @@ _CONFLICTS: tuple[tuple[type, tuple[type, ...], str], ...] = (
         (Unknown,),
         "a table of top hits ({total_tests}) cannot reveal the noise level: pass a number or a "
         "range for {sigma}.",
+    ),
+    (
+        Unknown,
+        (Arbitrary, Positive),
+        "correlated values cannot reveal their noise level: pass a number or a range for {sigma}.",
+    ),
+    (
+        Resampled,
+        (Range, Unknown),
+        "the null draws show the noise level themselves: leave out {sigma}.",
+    ),
+    (
+        Resampled,
+        (TopHits,),
+        "null draws need every test, not a selection: pass them all, or leave out the draws and "
+        "use {dependence=any}.",
     ),
 )
 

@@ -31,6 +31,7 @@ VERSION = 1
 _PREFIX = struct.Struct("<IQ")  # The version, and the length of the compressed body.
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _HISTOGRAMS = ("plain", "bounded", "low", "high", "negative")
+_REMARKED = {"These are genetic variants": "variants", "These are voxels": "voxels"}
 _LONGEST_HEADER = 1 << 20
 _MOST_BINS = LAST_BIN - FIRST_BIN + 3
 _LONGEST_BODY = _LONGEST_HEADER + 16 * (len(_HISTOGRAMS) * _MOST_BINS + SMALLEST_KEPT)
@@ -49,16 +50,18 @@ def is_sketch_file(path: Path) -> bool:
         return False
 
 
-def write(path: Path, contents: Contents, df: float | None, remarks: tuple[str, ...]) -> None:
+def write(
+    path: Path, contents: Contents, df: float | None, remarks: tuple[str, ...], features: str | None
+) -> None:
     """Write a sketch, whole or not at all."""
-    body = zlib.compress(_encode(contents, df, remarks))
+    body = zlib.compress(_encode(contents, df, remarks, features))
     data = MAGIC + _PREFIX.pack(VERSION, len(body)) + body
     with written_whole(_name(path)) as draft:
         draft.write_bytes(data + hashlib.sha256(data).digest())
 
 
-def read(path: Path) -> tuple[Contents, float | None, tuple[str, ...]]:
-    """Return the contents, the degrees of freedom and the remarks of a sketch file."""
+def read(path: Path) -> tuple[Contents, float | None, tuple[str, ...], str | None]:
+    """Return the contents, degrees of freedom, remarks and features of a sketch file."""
     name = _name(path)
     try:
         with open(name, "rb") as file:
@@ -106,16 +109,19 @@ def _damaged(name: str, cause: str) -> InputError:
     return InputError(f"{name!r} is a damaged sketch file ({cause}): copy it or make it again.")
 
 
-def _encode(contents: Contents, df: float | None, remarks: tuple[str, ...]) -> bytes:
+def _encode(
+    contents: Contents, df: float | None, remarks: tuple[str, ...], features: str | None
+) -> bytes:
     tables: dict[str, Counts] = {name: getattr(contents, name) for name in _HISTOGRAMS}
     tables["smallest"] = contents.smallest
-    fields = {
+    fields: dict[str, Any] = {
         "origin": contents.origin,
         "df": df,
         "n_missing": contents.n_missing,
         "remarks": remarks,
         "rows": {name: table.keys.size for name, table in tables.items()},
     }
+    fields |= {} if features is None else {"features": features}
     header = json.dumps(fields).encode("ascii") + b"\n"
     if len(header) > _LONGEST_HEADER:
         raise InputError("The remarks of the sketch take more than 1 MB: shorten them.")
@@ -131,7 +137,7 @@ def _key_type(name: str) -> str:
     return "<f8" if name == "smallest" else "<i8"
 
 
-def _decode(body: bytes) -> tuple[Contents, float | None, tuple[str, ...]]:
+def _decode(body: bytes) -> tuple[Contents, float | None, tuple[str, ...], str | None]:
     offset = body.index(b"\n", 0, _LONGEST_HEADER) + 1
     fields = json.loads(body[:offset])
     tables: dict[str, Any] = {}
@@ -159,7 +165,11 @@ def _decode(body: bytes) -> tuple[Contents, float | None, tuple[str, ...]]:
     df, remarks = fields["df"], fields["remarks"]
     _require(df is None or (type(df) in (int, float) and 0 < df < math.inf))
     _require(isinstance(remarks, list) and all(isinstance(remark, str) for remark in remarks))
-    return contents, None if df is None else float(df), tuple(sorted(set(remarks)))
+    # Files that have no such field told of their features in a remark.
+    told = (kind for start, kind in _REMARKED.items() if any(r.startswith(start) for r in remarks))
+    features = fields.get("features", next(told, None))
+    _require(features is None or isinstance(features, str))
+    return contents, None if df is None else float(df), tuple(sorted(set(remarks))), features
 
 
 def _whole(number: object) -> int:

@@ -28,6 +28,7 @@ class Sketch:
     Make one with `from_values` or `load`. Sketches add exactly, in any order: the sum of the
     sketches of some shards equals the sketch of all their values. `df` is the degrees of freedom
     if the values are t statistics, and `remarks` are sentences that reports will repeat.
+    `features` is that of `Scores`.
 
     >>> whole = Sketch.from_values([0.31, -1.2]) + Sketch.from_values([4.7])
     >>> whole
@@ -39,6 +40,7 @@ class Sketch:
     _contents: Contents
     df: float | None = None
     remarks: tuple[str, ...] = ()
+    features: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self._contents, Contents):
@@ -74,7 +76,7 @@ class Sketch:
             raise InputError.saying(
                 "{df} is for t statistics, and {y} came from p-values: leave {df} out."
             )
-        return cls(contents, df, sentences)
+        return cls(contents, df, sentences, y.features if isinstance(y, Scores) else None)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
@@ -90,7 +92,7 @@ class Sketch:
         ...     Sketch.load(f"{folder}/a.sketch").n
         2
         """
-        file.write(path, self._contents, self.df, self.remarks)
+        file.write(path, self._contents, self.df, self.remarks, self.features)
 
     def __add__(self, other: Self) -> Self:
         if not isinstance(other, Sketch):
@@ -102,14 +104,15 @@ class Sketch:
                 "p-values, or analyse them apart."
             )
         contents = self._contents.merged(other._contents)
-        return type(self)(contents, self.df, _sentences(self.remarks + other.remarks))
+        features = max(filter(None, (self.features, other.features)), default=None)
+        return type(self)(contents, self.df, _sentences(self.remarks + other.remarks), features)
 
     def __radd__(self, other: int) -> Self:
         # sum() starts from 0.
         return self if type(other) is int and other == 0 else NotImplemented
 
     def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
-        return type(self), (self._contents, self.df, self.remarks)
+        return type(self), (self._contents, self.df, self.remarks, self.features)
 
     def __repr__(self) -> str:
         return f"<Sketch of {describe_values(self.n, self.origin, self.df, self.n_missing)}>"

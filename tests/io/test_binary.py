@@ -74,7 +74,7 @@ def test_every_format_gives_the_values(read, monkeypatch, form, pack):
     assert_array_equal(found.values, VALUES)
     assert (found.record.n, found.record.n_missing) == (5, 1)
     assert found.record.n_masked == (2 if "nifti" in form else 0)
-    assert ("--block-size" in found.notes) == ("nifti" in form)
+    assert (found.sketch.features == "voxels") == ("nifti" in form)
 
 
 @pytest.mark.parametrize("form", ["parquet", "xlsx", "npy", "nifti"])

@@ -106,7 +106,8 @@ def test_programs_are_recognised(read, case, letter_case):
     assert (found.record.format, found.record.kind, found.record.n) == (program, kind, N)
     assert found.record.column == letter_case(column)
     assert found.sketch.origin == ("p" if kind in ("p", "log10p") else "z")
-    assert ("--block-size" in found.notes) == (program not in ("limma", "DESeq2", "edgeR"))
+    genes = program in ("limma", "DESeq2", "edgeR")
+    assert found.sketch.features == ("genes" if genes else "variants")
 
 
 @pytest.mark.parametrize("case", ["DESeq2", "edgeR", "PLINK 1", "REGENIE", "GWAS-SSF", "LDSC"])
@@ -139,7 +140,7 @@ def test_a_column_that_was_passed_over_can_be_asked_for(read):
 def test_a_coordinate_called_z_is_passed_over(read):
     found = read(table("x y z Zscore", 1, 2, POSITIONS, Z))
     assert found.record.column == "Zscore"
-    assert "voxels" in found.notes
+    assert found.sketch.features == "voxels"
 
 
 def test_one_sided_pvalues(read):
