@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sparsest.selfcheck import verify
     from sparsest.sketch import Sketch
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that `sparsest --help` does not wait for SciPy.
 _HOMES = {
