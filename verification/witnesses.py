@@ -3,7 +3,7 @@
 Nothing here needs to be trusted: `verification.checker` proves or refuses whatever it finds.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,7 +19,15 @@ from sparsest.methods.sharp.search import first_accepted
 from sparsest.methods.sharp.sweep import Sweep
 from sparsest.model.noise import standardised
 from sparsest.tally import STEPS_PER_OCTAVE, grid_value
-from verification.checker.certificate import Block, Count, Kernel, LargestValues, Stretch, Witness
+from verification.checker.certificate import (
+    Block,
+    Count,
+    Kernel,
+    LargestValues,
+    Rival,
+    Stretch,
+    Witness,
+)
 
 # A threshold is a rounded product. The values that reach it certainly reach a little less.
 _JUST_BELOW = 1 - 1e-13
@@ -35,7 +43,6 @@ class _Rejection:
         self.k, self.level = k, level
         self.shares = plan.shares(setting, block)
         self._weights = [self.shares.extremes]
-        self._first_kernel: int | None = None
 
     def add_tests(self, weights: Floats) -> int:
         """List the weights of more tests, and return the place of the first."""
@@ -58,33 +65,60 @@ class _Rejection:
             rank_weights=largest.weights.tolist(),
         )
 
-    def kernels(self, kernels: Kernels, stretches: list[Stretch], width: int) -> Iterator[Kernel]:
-        """Yield a few multiples of the kernels that, between them, reject on these stretches."""
-        if self._first_kernel is None:
-            self._first_kernel = self.add_tests(np.exp(kernels.log_weights))
-        moments, size = kernels.moments, self.setting.block_size
-        fewest, most = (np.array([s[side] for s in stretches]) for side in ("fewest", "most"))
-        sums = kernels.statistics(fewest, most)[:, kernels.owners] * kernels.multiples
-        cost = (self.setting.n - self.k) * moments.log_null + self.k * moments.log_sup
-        smoothing = moments.log_smoothing * (size == 1)
-        log_pvalues = (cost - sums) / size + smoothing - kernels.log_weights[kernels.owners]
-        rejects = log_pvalues <= self.level
-        while rejects.any():
-            row = int(np.lexsort((log_pvalues.max(0), -rejects.sum(0)))[0])
-            covered = np.flatnonzero(rejects[:, row])
-            rejects[covered] = False
-            yield Kernel(
-                kind="kernel",
-                test=self._first_kernel + int(kernels.owners[row]),
-                edges=kernels.edges.tolist(),
-                values=kernels.values[kernels.owners[row]].tolist(),
-                multiple=float(kernels.multiples[row]),
-                width=width,
-                log_null=float(moments.log_null[row]),
-                log_sup=float(moments.log_sup[row]),
-                log_smoothing=float(smoothing[row]),
-                stretches=[stretches[index] for index in covered],
-            )
+    def kernels(self, groups: list[tuple[Kernels, list[Stretch]]], width: int) -> list[Witness]:
+        """Return a few multiples of the kernels that, between them, reject on these stretches.
+
+        Shared weights are slow to check, so each kernel has a test to itself if that is enough.
+        """
+        count = len(groups[0][0].values)
+        equal = self.shares.kernels / count
+        shared, alone = [], []
+        for kernels, stretches in groups:
+            fewest, most = (np.array([s[side] for s in stretches]) for side in ("fewest", "most"))
+            own = kernels.each_log_pvalue(kernels.statistics(fewest, most), self.k)
+            shared.append(own - kernels.log_weights)
+            alone.append(own - np.minimum(kernels.log_weights, np.log(equal)))
+        apart = all((found.min(1) <= self.level).all() for found in alone)
+        test = self.add_tests(np.full(count, equal) if apart else np.array([self.shares.kernels]))
+        witnesses: list[Witness] = []
+        for (kernels, stretches), found in zip(groups, alone if apart else shared, strict=True):
+            rejects = found <= self.level
+            while rejects.any():
+                row = int(np.lexsort((found.max(0), -rejects.sum(0)))[0])
+                covered = np.flatnonzero(rejects[:, row])
+                rejects[covered] = False
+                witness = _kernel(kernels, row, test, width, [stretches[i] for i in covered])
+                if apart:
+                    witness["test"] += int(kernels.owners[row])
+                else:
+                    witness["rivals"] = _rivals(kernels, self.shares.kernels)
+                witnesses.append(witness)
+        return witnesses
+
+
+def _kernel(kernels: Kernels, row: int, test: int, width: int, stretches: list[Stretch]) -> Kernel:
+    moments = kernels.moments
+    return Kernel(
+        kind="kernel",
+        test=test,
+        edges=kernels.edges.tolist(),
+        values=kernels.values[kernels.owners[row]].tolist(),
+        multiple=float(kernels.multiples[row]),
+        width=width,
+        log_null=float(moments.log_null[row]),
+        log_sup=float(moments.log_sup[row]),
+        log_smoothing=float(moments.log_smoothing[row]) if kernels.setting.block_size == 1 else 0.0,
+        stretches=stretches,
+    )
+
+
+def _rivals(kernels: Kernels, weight: float) -> list[Rival]:
+    shares = np.exp(kernels.log_weights) / weight
+    rows = np.column_stack([kernels.multiples, kernels.moments.log_sup, shares])
+    return [
+        Rival(values=values.tolist(), multiples=rows[kernels.owners == owner].tolist())
+        for owner, values in enumerate(kernels.values)
+    ]
 
 
 def _stretch(step: int, fewest: Ints, most: Ints) -> Stretch:
@@ -109,7 +143,7 @@ def for_known_sigma(
         cut, edges = cut_at(tally, indices, sigma)
         kept = distinct_edges(edges, grid_value(indices))
         counts = _stretch(0, cut.fewest[kept], cut.most[kept])
-        return found.entry([*found.kernels(evidence.kernels(block)[0], [counts], 0)])
+        return found.entry(found.kernels([(evidence.kernels(block)[0], [counts])], 0))
     cut, edges = cut_at(tally, plan.threshold_indices(setting), sigma)
     log_tails = setting.noise.log_null_tail(edges)
     local = log_count_tail(cut.fewest - k, setting.n - k, log_tails, setting.block_size)
@@ -164,8 +198,8 @@ def _small_count(found: _Rejection, guards: Guards, first_test: int, step: int) 
     )
 
 
-def _swept_kernels(found: _Rejection, first: int, last: int) -> Iterator[Kernel]:
-    """Yield the kernels that reject on the stretches from `first` to `last`."""
+def _swept_kernels(found: _Rejection, first: int, last: int) -> list[Witness]:
+    """Return the kernels that reject on the stretches from `first` to `last`."""
     indices, width = plan.cell_indices(found.setting), Sweep(found.tally, found.setting).run
     planned = grid_value(indices)
     by_edges: dict[bytes, list[Stretch]] = {}
@@ -176,10 +210,12 @@ def _swept_kernels(found: _Rejection, first: int, last: int) -> Iterator[Kernel]
         counts = _stretch(step, cut.fewest[kept], cut.most[kept])
         by_edges.setdefault(edges[kept].tobytes(), []).append(counts)
     log_width = width * (np.log(2) / STEPS_PER_OCTAVE)
-    for packed, stretches in by_edges.items():
-        edges = np.frombuffer(packed)
-        kernels = certified_kernels(found.setting, found.block, planned, edges, log_width)
-        yield from found.kernels(kernels, stretches, width)
+    setting, block = found.setting, found.block
+    groups = [
+        (certified_kernels(setting, block, planned, np.frombuffer(packed), log_width), stretches)
+        for packed, stretches in by_edges.items()
+    ]
+    return found.kernels(groups, width)
 
 
 def for_stretches(

@@ -134,6 +134,28 @@ def test_one_missing_stretch_of_sigma_is_refused():
         check(found)
 
 
+def sharing(found):
+    return [kernel for kernel in witnesses(found, "kernel") if "rivals" in kernel]
+
+
+@pytest.mark.parametrize("name", ["dense", "blocks", "unknown"])
+def test_shares_that_overlap_by_too_much_are_refused(name):
+    found = certificate(name)
+    for rival in sharing(found)[-1]["rivals"]:
+        for row in rival["multiples"]:
+            row[2] *= 1.15
+    with pytest.raises(NotProvedError, match="overlap"):
+        check(found)
+
+
+def test_a_kernel_cannot_take_the_share_of_another():
+    found = certificate("dense")
+    kernel = sharing(found)[-1]
+    kernel["rivals"] = [rival for rival in kernel["rivals"] if rival["values"] != kernel["values"]]
+    with pytest.raises(NotProvedError, match="among its rivals"):
+        check(found)
+
+
 def test_weights_beyond_one_buy_nothing():
     found = certificate("counts")
     found["alpha"] /= 10
@@ -170,7 +192,7 @@ def test_the_tests_do_not_depend_on_the_data():
             (block["first"], kernel["test"]): (block["weights"], kernel["edges"], kernel["values"])
             for block in found["blocks"]
             for kernel in block["witnesses"]
-            if kernel["kind"] == "kernel"
+            if kernel["kind"] == "kernel" and "rivals" not in kernel
         }
 
     first = design(certificate("dense"))

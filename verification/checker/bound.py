@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from flint import arb, ctx
 
-from verification.checker import counts
+from verification.checker import counts, overlap
 from verification.checker.certificate import (
     STEPS_PER_OCTAVE,
     Block,
@@ -35,6 +35,7 @@ class _Checker:
         self._certificate, self._law = certificate, Law(certificate["df"])
         self._n, self._block_size = certificate["n"], certificate["block_size"]
         self._cells: dict[tuple[float, ...], Cells] = {}
+        self._have_room: set[str] = set()
 
     def _sigma(self, step: int) -> arb:
         return self._certificate["unit"] * _log_ratio(step).exp()
@@ -82,12 +83,32 @@ class _Checker:
         except NotProvedError as error:
             raise NotProvedError(f"the bound on {name} is {error}") from None
 
+    def _share(self, kernel: Kernel, block: Block) -> float:
+        """Return the share of its test's weight that a kernel may spend."""
+        if "rivals" not in kernel:
+            return 1.0
+        rivals, power = kernel["rivals"], block["first"] // self._block_size
+        own = [
+            share
+            for rival in rivals
+            for multiple, log_sup, share in rival["multiples"]
+            if rival["values"] == kernel["values"]
+            and (multiple, log_sup) == (kernel["multiple"], kernel["log_sup"])
+        ]
+        require(bool(own), "a kernel is not among its rivals")
+        claim = repr((kernel["edges"], rivals, power))
+        if claim not in self._have_room:
+            overlap.require_room(self._cells[tuple(kernel["edges"])], rivals, power)
+            self._have_room.add(claim)
+        return own[0]
+
     def _kernel(self, kernel: Kernel, block: Block, k: int, level: arb) -> list[_Span]:
         require(not self._certificate["one_sided"], "kernels need |y|")
         require(len(kernel["values"]) == len(kernel["edges"]) + 1, "one value is needed a cell")
         require(kernel["multiple"] > 0 and kernel["width"] >= 0, "a multiple or width is negative")
         exponents = [arb(value) * kernel["multiple"] for value in kernel["values"]]
         self._moments(kernel, block, exponents)
+        level *= self._share(kernel, block)
         cost = (self._n - k) * arb(kernel["log_null"]) + k * arb(kernel["log_sup"])
         needed = cost + self._block_size * (kernel["log_smoothing"] - level.log())
         jumps = [after - before for before, after in pairwise(exponents)]

@@ -5,7 +5,7 @@ between them they must cover every noise level. Noise levels are counted in step
 sigma = unit * 2^(step / 1024). A `test` is a place in its block's list of weights.
 """
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 STEPS_PER_OCTAVE = 1024
 
@@ -44,10 +44,18 @@ class Stretch(TypedDict):
     most: list[int]
 
 
+class Rival(TypedDict):
+    """A kernel that shares a test with others. Each of `multiples` is [multiple, log M*, share]."""
+
+    values: list[float]
+    multiples: list[list[float]]
+
+
 class Kernel(TypedDict):
     """A function f on the cells around `edges`, with bounds on the moments of `multiple` * f.
 
-    Each stretch rejects sigma from its step to `width` steps further.
+    Each stretch rejects sigma from its step to `width` steps further. With `rivals`, the kernel is
+    one of them, and has only its own share of the test's weight.
     """
 
     kind: Literal["kernel"]
@@ -60,6 +68,7 @@ class Kernel(TypedDict):
     log_sup: float
     log_smoothing: float
     stretches: list[Stretch]
+    rivals: NotRequired[list[Rival]]
 
 
 Witness = LargestValues | Count | Kernel

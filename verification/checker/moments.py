@@ -16,7 +16,7 @@ from verification.proofs.balls import require, require_positive
 _NODES = 14
 # The Lebesgue constant of Chebyshev's nodes is at most 1 + 2 log(14) / pi.
 _LEBESGUE = 3
-_FARTHEST_MEAN = 200
+FARTHEST_MEAN = 200
 # The package places an edge by floating-point arithmetic. Any edge this close is covered.
 EDGE_ERROR = 2.0**-40
 
@@ -30,17 +30,24 @@ def _dot(first: Sequence[arb], second: Sequence[arb]) -> arb:
     return sum((a * b for a, b in zip(first, second, strict=True)), arb(0))
 
 
-def _require_below(polynomial: arb_poly, ceiling: arb) -> None:
-    """Prove the bound on [-1, 1]. Taylor's form makes the overestimate quadratic in the width."""
-    slope = polynomial.derivative()
-    bend = slope.derivative()
+class Curve:
+    """M between two whole numbers, mapped to [-1, 1]. `beyond` bounds it for every larger mean."""
 
-    def margin(x: arb) -> arb:
+    def __init__(self, polynomial: arb_poly, error: arb, beyond: arb) -> None:
+        self._polynomial, self._error, self.beyond = polynomial, error, beyond
+        self._slope = polynomial.derivative()
+        self._bend = self._slope.derivative()
+
+    def over(self, x: arb) -> arb:
+        """Enclose an upper bound. Taylor's form makes the overestimate quadratic in the width."""
         middle = x.mid()
         offset = x - middle
-        return ceiling - polynomial(middle) - (slope(middle) + bend(x) * offset / 2) * offset
+        rise = (self._slope(middle) + self._bend(x) * offset / 2) * offset
+        return self._polynomial(middle) + rise + self._error
 
-    require_positive(margin, -1, 1)
+    def require_below(self, ceiling: arb) -> None:
+        """Prove the bound between the two numbers."""
+        require_positive(lambda x: ceiling - self.over(x), -1, 1)
 
 
 class Cells:
@@ -62,26 +69,32 @@ class Cells:
             self._pieces[start] = self._tails.at([start + (1 + node) / 2 for node in self._nodes])
         return self._pieces[start]
 
+    def curve(self, heights: Sequence[arb], start: int) -> Curve:
+        """Return M(theta) from `start` to `start` + 1, at unit noise."""
+        jumps = arb_mat([[after - before] for before, after in pairwise(heights)])
+        highest = _largest(heights)
+        half_range = (highest + _largest([-height for height in heights])) / 2
+        remainder = 2 * half_range / (4**_NODES * arb.fac_ui(_NODES).sqrt())
+        tails = self._piece(start)
+        values = [heights[0] + value for value in (tails * jumps).entries()]
+        blur = _LEBESGUE * _largest([value.rad() for value in values])
+        fitted = self._fit * arb_mat([[value.mid()] for value in values])
+        # From this piece's least node on, the last cell only grows more likely.
+        short = 1 - tails[_NODES - 1, len(self._edges) - 1]
+        beyond = heights[-1] + (highest - heights[-1]) * short
+        return Curve(arb_poly(fitted.entries()), remainder + blur, beyond)
+
     def require_sup_below(self, heights: Sequence[arb], ceiling: arb) -> None:
         """Prove M(theta) <= ceiling for every theta, at unit noise.
 
         More noise is the same as a random mean, so this covers every larger sigma as well.
         """
-        jumps = arb_mat([[after - before] for before, after in pairwise(heights)])
-        highest = _largest(heights)
-        half_range = (highest + _largest([-height for height in heights])) / 2
-        remainder = 2 * half_range / (4**_NODES * arb.fac_ui(_NODES).sqrt())
         for start in count():
-            tails = self._piece(start)
-            values = [heights[0] + value for value in (tails * jumps).entries()]
-            blur = _LEBESGUE * _largest([value.rad() for value in values])
-            fitted = self._fit * arb_mat([[value.mid()] for value in values])
-            _require_below(arb_poly(fitted.entries()), ceiling - remainder - blur)
-            # From this piece's least node on, the last cell only grows more likely.
-            short = 1 - tails[_NODES - 1, len(self._edges) - 1]
-            if heights[-1] + (highest - heights[-1]) * short < ceiling:
+            curve = self.curve(heights, start)
+            curve.require_below(ceiling)
+            if curve.beyond < ceiling:
                 return
-            require(start < _FARTHEST_MEAN, "undecided for the largest means")
+            require(start < FARTHEST_MEAN, "undecided for the largest means")
 
     def _tails_at(self, log_sigma: arb) -> list[arb]:
         key = str(log_sigma.mid().man_exp()), str(log_sigma.rad().man_exp())

@@ -16,7 +16,7 @@ from sparsest import Sketch, estimate_sparsity
 from sparsest.arrays import Floats
 from verification.studies import peers
 from verification.studies.reporting import rate, table
-from verification.studies.scenarios import TARGETS, Scenario, random_scenario
+from verification.studies.scenarios import GRID, TARGETS, Scenario, random_scenario
 
 ALPHA = 0.05
 METHODS = ("sharp", "counts", "minimax", "Meinshausen-Rice", "Simes", "Storey", "sharp, unknown")
@@ -61,6 +61,27 @@ def _run(plan: Mapping[Scenario, int], rng: np.random.Generator, label: str) -> 
     return found
 
 
+def _behind_counts(rng: np.random.Generator, runs: int) -> list[list[str]]:
+    """Return the scenarios of the grid where sharp's median is under 90% of that of counts."""
+    rows = []
+    for scenario in tqdm(GRID, desc="against counts", disable=None):
+        sketches = [Sketch.from_values(scenario.draw(rng)) for _ in range(runs)]
+        for sigma in (1.0, "unknown"):
+            sharp, counts = (
+                np.median(
+                    [estimate_sparsity(y, sigma=sigma, method=m).lower_bound for y in sketches]
+                )
+                for m in ("sharp", "counts")
+            )
+            if sharp < 0.9 * counts:
+                rows.append([*_labels(scenario), str(sigma), f"{sharp:g}", f"{counts:g}"])
+    return rows
+
+
+def _labels(scenario: Scenario) -> list[str]:
+    return [f"{scenario.n:,}", f"{scenario.k:,}", f"{scenario.shape} {scenario.size:g}"]
+
+
 def _figures(values: Floats, digits: int = 2) -> list[str]:
     return [f"{value:.{digits}f}" for value in values]
 
@@ -74,7 +95,7 @@ def _draw(medians: Floats, fresh: Floats, path: Path) -> None:
     for column, marker in zip((SHARP, UNKNOWN, 2, 3, 4), "oDs^x", strict=True):
         left.plot(medians[:, column], places, marker, label=METHODS[column], markersize=6)
     left.set_yticks(places, [f"{s.k:,} of {s.n:,}, {s.shape} {s.size:g}" for s in TARGETS])
-    left.set(xlabel="median of bound / true count", xlim=(-0.02, 1), title="Target scenarios")
+    left.set(xlabel="median of bound / true count", xlim=(-0.02, 1), title="Fixed scenarios")
     left.grid(axis="y", color="0.9")
     figure.legend(loc="outside lower center", ncols=5, frameon=False)
     right.plot([0, 1], [0, 1], color="0.6", linewidth=1)
@@ -95,18 +116,9 @@ def main(fresh: int, effort: float, seed: int, figure: Path | None) -> None:
     plan = {s: int(effort * RUNS[max(s.n, 1_000)]) | 1 for s in TARGETS}
     listed = [runs / s.k for s, runs in zip(plan, _run(plan, rng, "targets"), strict=True)]
     medians = np.array([np.median(runs, axis=0) for runs in listed])
-    rows = [
-        [
-            f"{s.n:,}",
-            f"{s.k:,}",
-            f"{s.shape} {s.size:g}",
-            *_figures(row),
-            "{:.2f}, {:.2f}".format(*TARGETS[s]),
-        ]
-        for s, row in zip(TARGETS, medians, strict=True)
-    ]
-    rows.append(["mean", "", "", *_figures(medians.mean(0), 3), ""])
-    click.echo(table(["n", "k", "means", *METHODS, "targets"], rows))
+    rows = [[*_labels(s), *_figures(row)] for s, row in zip(TARGETS, medians, strict=True)]
+    rows.append(["mean", "", "", *_figures(medians.mean(0), 3)])
+    click.echo(table(["n", "k", "means", *METHODS], rows))
 
     drawn = {s: 5 if s.n < 1e5 else 1 for s in (random_scenario(rng) for _ in range(fresh))}
     random = [runs / s.k for s, runs in zip(drawn, _run(drawn, rng, "random"), strict=True)]
@@ -127,6 +139,9 @@ def main(fresh: int, effort: float, seed: int, figure: Path | None) -> None:
         for column, name in enumerate(METHODS)
     ]
     click.echo(table(["overshoots", "targets", "random", "pure noise, n = 6,033"], rows))
+    click.echo(f"Of {len(GRID)} scenarios, sharp is over 10% behind counts in these:\n")
+    rows = _behind_counts(rng, int(15 * effort) | 1)
+    click.echo(table(["n", "k", "means", "sigma", "sharp", "counts"], rows))
     if figure is not None:
         _draw(medians, means, figure)
     if (medians[:, [SHARP, UNKNOWN]] < np.array(list(TARGETS.values()))).any():

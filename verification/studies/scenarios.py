@@ -52,6 +52,14 @@ TARGETS = {
     Scenario(1_000_000, 300_000, "point", 0.5): (0.46, 0.00),
 }
 
+# From sparse to wholly non-zero, and from weak to plain, for comparing sharp with counts.
+GRID = [
+    Scenario(n, round(share * n), shape, size)
+    for n in (30, 100, 1_000, 10_000)
+    for share in (0.03, 0.3, 0.6, 0.9, 1)
+    for shape, size in (("point", 2), ("point", 5), ("point", 12), ("exponential", 6))
+]
+
 
 def random_scenario(rng: np.random.Generator) -> Scenario:
     """Return n from 20 to 1e7, and sizes from 0.7 to 6, both even on a log scale.

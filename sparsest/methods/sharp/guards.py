@@ -16,6 +16,7 @@ from sparsest.methods.sharp.search import Hypotheses
 from sparsest.model.noise import TAIL_ERROR
 from sparsest.tally import STEPS_PER_OCTAVE, Tally
 
+_RANK_RATIO = 2.5
 _SMALL_SHARES = np.array([0.1, 0.3, 0.5, 0.75, 0.93])
 
 
@@ -41,22 +42,25 @@ class Guards:
         self._shares = plan.shares(setting, block)
         self._largest = plan.largest_values(setting, block)
         nulls = setting.n - block.last
-        # The sharp method needs only a fence; the counts method has no other evidence.
-        ratio = 8.0 if setting.kernels else 2.5
         fewest = 1.5 * len(self._largest.ranks)
-        rungs = np.arange(max(math.ceil(math.log(0.6 * nulls / fewest, ratio)), 1))
-        self.ranks = np.ceil(0.6 * nulls / ratio**rungs).astype(np.int64)
+        rungs = np.arange(max(math.ceil(math.log(0.6 * nulls / fewest, _RANK_RATIO)), 1))
+        self.ranks = np.ceil(0.6 * nulls / _RANK_RATIO**rungs).astype(np.int64)
         # Far out, a rank slides with k. Nearer the centre the number of nulls matters more, and
         # a fixed place in the sample lets it fall with k while the p-value stays monotone.
         self.sliding = self.ranks < 0.05 * nulls
 
-        small = np.unique(np.maximum(np.ceil(_SMALL_SHARES * nulls), min(3, setting.n)))
-        self.small = small.astype(np.int64) + (0 if setting.kernels else block.last)
+        small = np.unique(np.maximum(np.ceil(_SMALL_SHARES * nulls), min(3, setting.n))).astype(int)
+        self.small, middle = small + block.last, len(small) // 2
+        if setting.kernels:
+            # Low ranks see a heap of nulls near 0, and high ones a sample that is mostly signal.
+            more = [small[0], small[middle], setting.n - nulls // 100]
+            self.small = np.union1d(self.small[1:], more)
         self._ceilings = tally.ceiling_of_smallest(self.small)
         # The sigma that a middling small value suggests, were it a null. It only steers the search.
-        middle = len(small) // 2
-        quantile = setting.noise.threshold(1 - small[middle : middle + 1] / (setting.n + 1))
-        steps = STEPS_PER_OCTAVE * float((_octaves(self._ceilings[middle]) - np.log2(quantile))[0])
+        rank = small[middle : middle + 1]
+        value = tally.ceiling_of_smallest(rank + (0 if setting.kernels else block.last))
+        quantile = setting.noise.threshold(1 - rank / (setting.n + 1))
+        steps = STEPS_PER_OCTAVE * float((_octaves(value) - np.log2(quantile))[0])
         self.centre = round(steps) if math.isfinite(steps) else None
 
     def extremes(self, k: Hypotheses, steps: Ints) -> Floats:

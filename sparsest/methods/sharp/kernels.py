@@ -1,4 +1,4 @@
-"""A block's kernels with their certified moments, and their p-value (Lemmas 3 to 6)."""
+"""A block's kernels with their certified moments, and their p-value (Lemmas 3 to 6, and 9)."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import numpy as np
 from sparsest.arrays import Floats, Ints
 from sparsest.methods.sharp.design import Designer
 from sparsest.methods.sharp.moments import MomentBounds, Moments
+from sparsest.methods.sharp.overlap import log_shares
 from sparsest.methods.sharp.plan import Block, Setting, shares
 from sparsest.methods.sharp.search import Hypotheses
 from sparsest.methods.sharp.shapes import alternatives
@@ -23,7 +24,10 @@ _SUM_ERROR = 1e-12
 
 @dataclass(frozen=True)
 class Kernels:
-    """Kernels on the cells around `edges`; `moments` are those of multiples * values[owners]."""
+    """Kernels on the cells around `edges`.
+
+    `log_weights` and `moments` are those of multiples * values[owners].
+    """
 
     setting: Setting
     edges: Floats
@@ -41,14 +45,17 @@ class Kernels:
         base = self.setting.n * (first - _SUM_ERROR * np.abs(first))
         return np.asarray(base + fewest @ rises + most @ falls)
 
-    def log_pvalue(self, statistics: Floats, k: Hypotheses) -> Floats:
-        """Return the least weighted p-value of these sums (the last axis), for at most k means."""
+    def each_log_pvalue(self, statistics: Floats, k: Hypotheses) -> Floats:
+        """Return each multiple's log p-value from the sums (the last axis), for at most k means."""
         moments, size = self.moments, self.setting.block_size
         k = np.asarray(k)[..., None]
         cost = (self.setting.n - k) * moments.log_null + k * moments.log_sup
-        smoothing = moments.log_smoothing if size == 1 else 0.0
-        offset = cost / size + smoothing - self.log_weights[self.owners]
-        return np.asarray((offset - statistics[..., self.owners] * (self.multiples / size)).min(-1))
+        offset = cost / size + (moments.log_smoothing if size == 1 else 0.0)
+        return np.asarray(offset - statistics[..., self.owners] * (self.multiples / size))
+
+    def log_pvalue(self, statistics: Floats, k: Hypotheses) -> Floats:
+        """Return the least of those p-values, each over its weight."""
+        return np.asarray((self.each_log_pvalue(statistics, k) - self.log_weights).min(-1))
 
 
 def certified_kernels(
@@ -62,14 +69,19 @@ def certified_kernels(
 def _certified(
     setting: Setting, block: Block, planned: bytes, actual: bytes, log_width: float
 ) -> Kernels:
-    values, log_weights = _designed(setting, block, planned)
+    values, priorities = _designed(setting, block, planned)
     edges = np.frombuffer(actual)
     values = _carried_over(values, np.frombuffer(planned), edges)
     usable = np.abs(values).max(1)[:, None] * MULTIPLES <= _LARGEST_EXPONENT
     owners, columns = np.nonzero(usable)
     bound = _moment_bounds(setting.noise, actual, log_width)
-    moments = bound(MULTIPLES[columns, None] * values[owners], setting.n - block.last)
-    return Kernels(setting, edges, values, log_weights, owners, MULTIPLES[columns], moments)
+    multiples = MULTIPLES[columns]
+    rows = multiples[:, None] * values[owners]
+    moments, shortfalls = bound.with_shortfalls(rows, setting.n - block.last)
+    log_exposures = block.first // setting.block_size * shortfalls
+    log_weights = log_shares(priorities, owners, multiples, log_exposures)
+    log_weights += math.log(shares(setting, block).kernels)
+    return Kernels(setting, edges, values, log_weights, owners, multiples, moments)
 
 
 def _carried_over(values: Floats, planned: Floats, edges: Floats) -> Floats:
@@ -97,9 +109,8 @@ def _designed(setting: Setting, block: Block, planned: bytes) -> tuple[Floats, F
     n, k = setting.n / setting.block_size, block.typical(setting.n) / setting.block_size
     designer = _designer(setting.noise, planned)
     targets = alternatives(n, k, setting.known_sigma)
-    weights = np.array([target.weight for target in targets])
-    log_weights = np.log(weights / weights.sum()) + math.log(shares(setting, block).kernels)
-    return np.array([designer.kernel(n, k, target) for target in targets]), log_weights
+    priorities = np.array([target.priority for target in targets])
+    return np.array([designer.kernel(n, k, target) for target in targets]), priorities
 
 
 @lru_cache(maxsize=16)

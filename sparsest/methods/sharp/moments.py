@@ -38,6 +38,10 @@ class MomentBounds:
 
     def __call__(self, kernels: Floats, nulls: int) -> Moments:
         """Bound the moments of each row of `kernels`, given at least `nulls` >= 1 zero means."""
+        return self.with_shortfalls(kernels, nulls)[0]
+
+    def with_shortfalls(self, kernels: Floats, nulls: int) -> tuple[Moments, Floats]:
+        """Also bound log M less the bound on log M*, with a column for each interval of means."""
         excess = np.expm1(kernels)
         jumps = np.diff(excess, axis=1)
         rounding = TAIL_ERROR * (np.abs(excess[:, 0]) + np.abs(jumps).sum(1))
@@ -54,8 +58,12 @@ class MomentBounds:
         else:
             null = self._at_zero(excess[:, 0], jumps)
             log_smoothing = self._log_smoothing(kernels, nulls)
-        sup = np.maximum(np.maximum(between.max(1), beyond), null)
-        return Moments(np.log1p(null), np.log1p(sup), log_smoothing)
+        # Intervals are taken in pairs, which halves the work on them at almost no cost in power.
+        paired = np.maximum(between[:, :-1:2], between[:, 1::2])
+        by_mean = np.log1p(np.column_stack([paired, between[:, -1], beyond]))
+        log_null = np.log1p(null)
+        log_sup = np.maximum(by_mean.max(1), log_null)
+        return Moments(log_null, log_sup, log_smoothing), by_mean - log_sup[:, None]
 
     @staticmethod
     def _between_points(on_grid: Floats, excess: Floats) -> Floats:

@@ -78,7 +78,9 @@ def shares(setting: Setting, block: Block) -> Shares:
     """Favour the largest values while k is so small that losing a count or two matters."""
     if setting.n == 1:
         return Shares(_WHOLE, 0.0, 0.0, 0.0)
-    top = 0.03 + 0.8 / (1 + (block.typical(setting.n) / 28) ** 2)
+    k = block.typical(setting.n)
+    # Kernels take over sooner than tail counts do.
+    top = 0.02 + 0.7 / (1 + (k / 20) ** 2) if setting.kernels else 0.03 + 0.8 / (1 + (k / 28) ** 2)
     if block.last == 0:
         # Is there any signal at all? Dense signal deserves its half, once n can reveal it.
         top = 0.45 + 0.4 / (1 + setting.n / 10)
@@ -87,12 +89,12 @@ def shares(setting: Setting, block: Block) -> Shares:
     rest = _WHOLE - top
     if setting.known_sigma:
         return (
-            Shares(top, 0.04 * rest, 0.0, 0.96 * rest)
+            Shares(top, 0.02 * rest, 0.0, 0.98 * rest)
             if setting.kernels
             else Shares(top, rest, 0.0, 0.0)
         )
     if setting.kernels:
-        return Shares(top, 0.02 * rest, 0.02 * rest, 0.96 * rest)
+        return Shares(top, 0.04 * rest, 0.04 * rest, 0.92 * rest)
     return Shares(top, 0.7 * rest, 0.3 * rest, 0.0)
 
 

@@ -1,4 +1,4 @@
-"""The alternatives that a block's kernels are designed against, and their weights."""
+"""The alternatives that a block's kernels are designed against, and their priorities."""
 
 import math
 from dataclasses import dataclass
@@ -10,12 +10,12 @@ class Alternative:
 
     `scale` is the true noise level over the one under test; None is the one that is hardest to
     tell from the null hypothesis. `share` is the share of non-zero means; None is the least that
-    can be detected. `weight` is relative to the block's other alternatives.
+    can be detected. `priority` is relative to the block's other alternatives.
     """
 
     size: float
     spread: float
-    weight: float = 1.0
+    priority: float = 1.0
     scale: float | None = 1.0
     share: float | None = None
 
@@ -26,40 +26,33 @@ def alternatives(n: float, k: float, known_sigma: bool) -> list[Alternative]:
 
 
 def _for_known_sigma(n: float, k: float) -> list[Alternative]:
-    """Weak, mixed and strong signals. More kernels cost more alpha than they bring power."""
+    """Weak, mixed and strong signals."""
     crowding = k / math.sqrt(n)
     if crowding < 0.5:
-        return [Alternative(1.0, 0.7), Alternative(2.2, 1.2), Alternative(4.0, 1.5)]
+        return [Alternative(1.2, 0.5), Alternative(2.4, 0.7), Alternative(3.6, 1.3)]
     # The larger k / sqrt(n), the finer the detail of the means that the sample resolves.
     weak = max(1.25 * crowding**-0.08, 0.6)
-    shapes = [Alternative(weak, 0.3 * weak), Alternative(0.0, 1.6)]
+    shapes = [Alternative(weak, 0.15 * weak), Alternative(0.0, 1.6)]
     if crowding < 5:
-        return [*shapes, Alternative(3.0, 1.2)]
-    # Finer kernels dip between their peaks, and by now one more costs little next to a dip.
-    shapes += [Alternative(1.65 * weak, 0.25), Alternative(2.6, 0.6), Alternative(3.8, 1.6)]
+        return [*shapes, Alternative(2.2, 0.4), Alternative(3.3, 1.2)]
+    # Finer kernels dip between their peaks, so it takes more of them.
+    shapes += [Alternative(1.65 * weak, 0.15), Alternative(2.6, 0.4), Alternative(3.8, 1.6)]
     return [*shapes, Alternative(0.55 * weak, 0.05)] if crowding > 20 else shapes
 
 
 def _for_unknown_sigma(n: float, k: float) -> list[Alternative]:
-    """Three kernels that a small change of sigma leaves unmoved, and light ones for their gaps."""
-    main = [(1.0, 0.15, 2), (1.8, 0.3, 8), (2.2, 1.2, 8), (3.7, 1.1, 8)]
+    """Kernels that a small change of sigma leaves unmoved, and light ones for their gaps."""
+    main = [(1.0, 0.1), (1.5, 0.15), (2.1, 0.2), (2.9, 0.3), (3.9, 1.2), (0.0, 1.8)]
     # Dense signal passes for wider noise: near a share of 1/3 even the kurtosis is that of noise.
-    dense = [
-        (3.5, 0.0, 4, 0.33),
-        (1.3, 0.0, 1, 0.2),
-        (1.8, 0.0, 1, 0.5),
-        (2.5, 0.0, 1.5, 0.2),
-        (2.5, 0.0, 1, 0.33),
-        (2.0, 1.1, 1, 0.33),
-    ]
+    dense = [(3.5, 0.0, 0.33), (1.8, 0.0, 0.5), (2.5, 0.0, 0.2), (2.0, 1.1, 0.33)]
     share = k / n
     narrower = 1 / (1 + 4 / math.sqrt(2 * n) + 0.4 * share)
     return [
-        *(Alternative(size, spread, weight, scale=None) for size, spread, weight in main),
+        *(Alternative(size, spread, priority=2.0, scale=None) for size, spread in main),
         *(
-            Alternative(size, spread, weight, scale=None, share=share + (1 - share) * more)
-            for size, spread, weight, more in dense
+            Alternative(size, spread, scale=None, share=share + (1 - share) * more)
+            for size, spread, more in dense
         ),
-        Alternative(1.2, 0.6, 1.5),  # The sigma under test is too small.
-        Alternative(3.0, 1.5, 1, scale=narrower, share=2 * share / (1 + share)),  # Or too large.
+        Alternative(1.2, 0.6),  # The sigma under test is too small.
+        Alternative(3.0, 1.5, scale=narrower, share=2 * share / (1 + share)),  # Or too large.
     ]

@@ -1,4 +1,4 @@
-"""The level, exactly for a few values and by simulation where each proof is tightest."""
+"""The level of each part, exactly where that can be done. Error rates are in test_error_rates."""
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from sparsest.methods.sharp.kernels import certified_kernels
 from sparsest.methods.sharp.moments import MomentBounds
 from sparsest.model.noise import Noise, cell_probabilities
 from sparsest.tally import grid_value
-from verification.studies import exact_level, nulls
+from verification.studies import exact_level
 
 FALSE_ALARM = 1e-6
 
@@ -21,24 +21,13 @@ FALSE_ALARM = 1e-6
 @pytest.mark.parametrize("method", ["sharp", "counts"])
 @pytest.mark.parametrize("n", [1, 2, 3])
 def test_exact_level(n, method, alpha):
+    """Over half of alpha is spent, so a doubled rate is caught for certain."""
     listed = exact_level.outcomes(n, alpha, kernels=method == "sharp")
     worst = [listed.worst_overshoot(k) for k in range(n)]
     assert alpha / 2 < max(worst) <= alpha
     for row in np.random.default_rng(0).choice(len(listed.places), 40):
         found = estimate_sparsity(listed.sample(row), method=method, alpha=alpha, resolution=0)
         assert found.lower_bound == listed.bounds[row]
-
-
-@pytest.mark.parametrize(
-    "case",
-    [case for case in (*nulls.known_sigma(), *nulls.other_data()) if 1_000 <= case.n <= 10_000],
-    ids=lambda case: f"{case.name}-{case.k}-{case.mean}",
-)
-def test_simulated_level(case):
-    rng, runs, alpha = np.random.default_rng(1), 40, 0.2
-    assert sum(case.overshoots(rng, alpha) for _ in range(runs)) <= binom.isf(
-        FALSE_ALARM, runs, alpha
-    )
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 50, 6033, 10**11])
@@ -56,14 +45,39 @@ def test_blocks_tile_and_weights_sum_to_one(n, kernels, known):
             1, abs=1e-13
         )
         assert plan.largest_values(setting, block).weights.sum() == pytest.approx(1, abs=1e-13)
-    if kernels and n > 1:
-        edges, block = grid_value(plan.cell_indices(setting)), blocks[len(blocks) // 2]
-        weights = np.exp(certified_kernels(setting, block, edges, edges).log_weights)
-        assert weights.sum() == pytest.approx(plan.shares(setting, block).kernels, abs=1e-13)
+
+
+@pytest.mark.parametrize("known", [True, False])
+@pytest.mark.parametrize(
+    ("n", "k", "block_size", "df"),
+    [
+        (2, 1, 1, None),
+        (50, 0, 1, None),
+        (50, 9, 20, None),
+        (6033, 300, 1, 5.0),
+        (6033, 300, 3, None),
+        (10**9, 10**7, 1, None),
+    ],
+)
+def test_the_kernels_weights_meet_lemma_9(known, n, k, block_size, df):
+    """At every mean and noise level they spend at most their share, and somewhere nearly all."""
+    setting = plan.Setting(n, Noise(df), block_size, known_sigma=known)
+    block = next(block for block in plan.blocks(n) if block.last >= k)
+    edges, width = grid_value(plan.cell_indices(setting)), 0.0 if known else 0.01
+    found = certified_kernels(setting, block, edges, edges, width)
+    heights = np.exp(found.multiples[:, None] * found.values[found.owners])
+    means, spent = np.r_[np.arange(0, 14, 0.007), np.arange(14, 50)], []
+    for scale in {1.0, np.exp(width)}:
+        cells = cell_probabilities(setting.noise.tails(means, edges / scale))
+        shortfalls = np.log(cells @ heights.T) - found.moments.log_sup
+        exposed = np.exp(found.log_weights + block.first // block_size * shortfalls)
+        spent.append(sum(exposed[:, found.owners == j].max(1) for j in set(found.owners)))
+    assert 0.85 < np.max(spent) / plan.shares(setting, block).kernels < 1
 
 
 @pytest.mark.parametrize("nulls_count", [12, 10_000])
 def test_largest_values_give_a_valid_and_nearly_uniform_pvalue(nulls_count):
+    """False alarms: 1e-6 a comparison. With many nulls it catches a rate a fifth too high."""
     runs, rng = 100_000, np.random.default_rng(2)
     spacings = rng.exponential(size=(runs, 12)) / (nulls_count - np.arange(12))
     log_tails = np.log(-np.expm1(-spacings.cumsum(1)))

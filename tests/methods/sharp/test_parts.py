@@ -90,7 +90,7 @@ def lemma_5(tally, kernels, block, k, edges, sigma, log_width=0.0):
         sums += np.min([jumps * (count - tally.reaching(edge)) for count in doubtful], axis=0)
     chernoff = ((tally.n - k) * moments.log_null + k * moments.log_sup - sums) / size
     log_pvalues = chernoff + (moments.log_smoothing if size == 1 else 0)
-    return (log_pvalues - kernels.log_weights[kernels.owners]).min()
+    return (log_pvalues - kernels.log_weights).min()
 
 
 TALLIES = [{}, {"doubt": 0.01}, {"coarse": 48, "doubt": 0.01}]

@@ -125,7 +125,7 @@ def test_a_range_gives_no_less_than_unknown(y, method, low, ratio):
     SEEDS,
 )
 def test_level(signal, method, sigma, seed):
-    """At alpha = 0.4 a fault of a factor two shows in few runs. False alarms: 1e-6 an example."""
+    """Any means: catches a rate of 0.8 or more nine times in ten. False alarms: 1e-6 an example."""
     rng, runs, alpha = np.random.default_rng(seed), 60, 0.4
     means = np.r_[signal, np.zeros(30 - len(signal))]
     options = {"method": method, "sigma": sigma, "alpha": alpha}

@@ -149,3 +149,16 @@ def test_parts_give_the_same_for_many_k_as_for_each(kernels, known):
     many = np.arange(block.first, block.last + 1)
     for part in evidence.parts(block, 20).values():
         np.testing.assert_allclose(part(many), [part(k) for k in many.tolist()], atol=1e-12)
+
+
+@pytest.mark.parametrize("sigma", [1.0, "unknown"])
+@pytest.mark.parametrize(
+    ("n", "k", "size"), [(1000, 900, 5.0), (1000, 1000, 5.0), (1000, 600, 12.0), (400, 8, 6.0)]
+)
+def test_sharp_is_within_a_tenth_of_counts(n, k, size, sigma):
+    samples = [mixture(n, k, size, seed) for seed in range(5)]
+    sharp, counts = (
+        np.median([estimate_sparsity(y, sigma=sigma, method=method).lower_bound for y in samples])
+        for method in ("sharp", "counts")
+    )
+    assert 0 < 0.9 * counts <= sharp <= k
