@@ -49,4 +49,5 @@ $(VENV)/.core: pyproject.toml | $(BIN)/pip
 
 $(DEV): pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet -e ".[dev]"
+	$(if $(shell command -v R),-$(BIN)/python -m sparsest.r.install --quiet)
 	@touch $@ $(VENV)/.core

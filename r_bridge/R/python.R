@@ -66,19 +66,32 @@ connect_reticulate <- function() {
   entry$answer
 }
 
+sparsest_available <- function() {
+  tryCatch(theory_a_m(2, 0.25) > 0, sparsest_setup_error = function(error) FALSE)
+}
+
+# The commit from which remotes::install_git() took this package, so that the two halves match.
+own_source <- function() {
+  origin <- utils::packageDescription("sparsest")
+  if (is.null(origin[["RemoteUrl"]]) || is.null(origin[["RemoteSha"]])) {
+    refuse("source is missing: pass the path of a clone or wheel of sparsest, or its git URL.")
+  }
+  paste0(pip_source(origin[["RemoteUrl"]], git = TRUE), "@", origin[["RemoteSha"]])
+}
+
 # Only a path or a git URL is ever handed to pip: a bare name would fetch a stranger's package.
-pip_source <- function(source) {
+pip_source <- function(source, git = FALSE) {
   if (!is.character(source) || length(source) != 1 || is.na(source)) {
     refuse("source must be one string: the path of a clone or wheel of sparsest, or its git URL.")
   }
   if (grepl("^git\\+[a-z]+://", source)) {
     source
-  } else if (grepl("^(https|ssh|file)://", source)) {
+  } else if (grepl("^(https?|git|ssh|file)://", source)) {
     paste0("git+", source)
   } else if (grepl("^git@[^:/]+:", source)) {
     paste0("git+ssh://", sub(":", "/", source))
   } else if (file.exists(source)) {
-    normalizePath(source)
+    paste0(if (git) "git+file://", normalizePath(source))
   } else {
     refuse(
       'source is "', source, '", which is neither a path nor a git URL. sparsest is on no ',
@@ -98,8 +111,25 @@ suitable_python <- function(python) {
   refuse_setup("No Python 3.11 or later was found: install one, and pass its path as python.")
 }
 
-install_sparsest <- function(source, python = NULL) {
-  source <- pip_source(source)
+# pip keeps an installed package whose version number is unchanged, even if its code is not. So the
+# wheel is built once, installed with its dependencies, and then forced over any earlier copy.
+pip_install <- function(python, source, extras) {
+  pip <- function(...) {
+    if (system2(python, c("-m", "pip", shQuote(c(...)))) != 0) {
+      refuse_setup("pip could not install ", source, ": its messages above give the cause.")
+    }
+  }
+  folder <- tempfile("sparsest-wheel-")
+  on.exit(unlink(folder, recursive = TRUE))
+  pip("wheel", "--no-deps", "--wheel-dir", folder, source)
+  wheel <- list.files(folder, "^sparsest-.*[.]whl$", full.names = TRUE)
+  if (length(wheel) != 1) refuse("source is ", source, ", which does not hold sparsest.")
+  pip("install", paste0(wheel, if (length(extras)) paste0("[", paste(extras, collapse = ","), "]")))
+  pip("install", "--quiet", "--force-reinstall", "--no-deps", wheel)
+}
+
+install_sparsest <- function(source, python = NULL, extras = "files") {
+  source <- if (missing(source)) own_source() else pip_source(source)
   need_reticulate()
   folder <- environment_folder()
   ours <- python_in(folder)
@@ -112,9 +142,7 @@ install_sparsest <- function(source, python = NULL) {
       )
     }
   }
-  if (system2(ours, c("-m", "pip", "install", "--upgrade", shQuote(source))) != 0) {
-    refuse_setup("pip could not install ", source, ": its messages above give the cause.")
-  }
+  pip_install(ours, source, extras)
   message("Installed into ", folder, ".")
   if (nzchar(Sys.getenv("RETICULATE_PYTHON"))) {
     message("RETICULATE_PYTHON is set and takes precedence: unset it to use this installation.")

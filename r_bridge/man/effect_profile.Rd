@@ -21,9 +21,11 @@ A list of class \code{effect_profile} with \code{thresholds}, \code{lower}, \cod
 and \code{broom::tidy()} methods.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 profile <- effect_profile(y, thresholds = c(1, 2, 4))
 profile
 plot(profile)
+\dontshow{\}) # examplesIf}
 }

@@ -78,10 +78,12 @@ Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gauss
 model.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 estimate <- estimate_sparsity(y)
 summary(estimate)
 plot(estimate)
 rbind(as.data.frame(estimate), as.data.frame(estimate_sparsity(y, sigma = c(0.9, 1.1))))
+\dontshow{\}) # examplesIf}
 }

@@ -66,9 +66,11 @@ Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gauss
 model.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 minimax_bulk_statistic(y, s = minimax_bulk_frequency(length(y), k0 = 100))
 minimax_bulk_kernel(c(0, 3, Inf), s = 1)
 minimax_noise_interval(y)
+\dontshow{\}) # examplesIf}
 }

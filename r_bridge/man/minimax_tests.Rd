@@ -38,8 +38,10 @@ Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gauss
 model.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 minimax_higher_criticism_test(y, k0 = 100)
 minimax_kurtosis_test(y)$p.value
+\dontshow{\}) # examplesIf}
 }

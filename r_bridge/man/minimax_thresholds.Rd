@@ -79,7 +79,9 @@ Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gauss
 model.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 minimax_bulk_threshold(n = 1e4, k0 = 0)
 minimax_intermediate_scales(n = 1e6, k0 = 1e5)
 minimax_estimator_levels(20)
+\dontshow{\}) # examplesIf}
 }

@@ -31,10 +31,12 @@ plot_effect_profile(y, thresholds = NULL, sigma = 1, alpha = 0.05,
 The numbers that were drawn, as a list, invisibly.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 plot_histogram(y)
 plot_pvalue_curve(y, k0s = c(400, 450, 500))
 plot_sigma_curve(y, sigmas = c(1, 1.1, 1.2))
 plot_effect_profile(y, thresholds = 1:4)
+\dontshow{\}) # examplesIf}
 }

@@ -19,9 +19,11 @@ A list of class \code{sigma_sensitivity} with \code{sigmas}, \code{lower_bounds}
 and \code{broom::tidy()} methods.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 bounds <- sigma_sensitivity(y, sigmas = c(1, 1.1, 1.2))
 bounds
 plot(bounds)
+\dontshow{\}) # examplesIf}
 }

@@ -27,6 +27,7 @@ A list of class \code{sparsest_sketch}, with the counts \code{n} and \code{n_mis
 \code{sketch_save()} returns \code{path}, invisibly.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 parts <- lapply(split(y, rep(1:4, each = 1250)), sketch_from_values)
@@ -34,4 +35,5 @@ whole <- Reduce(`+`, parts)
 path <- sketch_save(whole, tempfile())
 estimate_sparsity(sketch_load(path))
 unlink(path)
+\dontshow{\}) # examplesIf}
 }

@@ -16,7 +16,9 @@ that cannot be used, or \code{sparsest_setup_error} if Python cannot be reached.
 the data is a warning of class \code{sparsest_note}, and stays in the result's \code{notes}.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 estimate_sparsity(y)
+\dontshow{\}) # examplesIf}
 }

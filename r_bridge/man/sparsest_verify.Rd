@@ -13,7 +13,9 @@ A list that prints as a report, with \code{passed}, the \code{versions} of R and
 packages, the \code{platform}, and a data frame \code{routines} of peak and RMS errors.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 check <- sparsest_verify()
 stopifnot(check$passed)
 head(check$routines)
+\dontshow{\}) # examplesIf}
 }

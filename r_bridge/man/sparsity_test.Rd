@@ -29,9 +29,11 @@ A list of class \code{htest}, with the usual elements and:
   \item{guarantee, notes}{As in \code{\link{estimate_sparsity}}.}
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(2)
 y <- rnorm(5000) + rep(c(3, 0), c(500, 4500))  # simulated: 500 non-zero means
 result <- sparsity_test(y, k0 = 300)
 result
 result$conf.int
+\dontshow{\}) # examplesIf}
 }

@@ -63,7 +63,9 @@ Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gauss
 model.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 theory_moment_matched_priors(m = 2, p = 0.25)$nu_1
 set.seed(1)
 table(theory_sample_three_point(n = 1e4, nonzero = 1000))
+\dontshow{\}) # examplesIf}
 }

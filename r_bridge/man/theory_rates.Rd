@@ -60,8 +60,10 @@ Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gauss
 model.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 theory_separation_rate(n = 1e4, k0 = 0, delta = 900)$regime
 theory_sufficient_signal(n = 1e4, k0 = 0, q = 1)
 set.seed(1)
 theory_simulated_power(n = 1000, k0 = 20, nonzero = 100, size = 4, replicates = 20)$power
+\dontshow{\}) # examplesIf}
 }

@@ -34,8 +34,10 @@ data frame. Arithmetic, \code{as.numeric()}, \code{unlist()}, \code{ifelse()} an
 give plain numbers, which are then taken for exact z-scores: convert last.
 }
 \examples{
+\dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}
 set.seed(1)
 p <- c(rbeta(200, 0.1, 1), runif(1800))  # simulated: 200 true effects
 estimate_sparsity(z_from_pvalues(p))
 z_from_log10_pvalues(c(1.30103, 900))
+\dontshow{\}) # examplesIf}
 }

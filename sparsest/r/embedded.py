@@ -1,6 +1,8 @@
 """Start R inside this process with rpy2, and attach the R package to it."""
 
 import importlib.metadata
+import shlex
+import sys
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -9,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sparsest.errors import MissingExtraError
-from sparsest.r.versions import installed_r_version, rpy2_requirement
+from sparsest.r.versions import installed_r_version
 
 # Installing the package for the session, not sourcing its files, gives this route the same help
 # pages, `sparsest::` and S3 registration as the other. It has no compiled code, and here it
@@ -55,23 +57,24 @@ def package_sources() -> Path:
 def import_rinterface() -> Any:
     """Return `rpy2.rinterface`, or say what is missing or mismatched and how to mend it."""
     r_version = installed_r_version()
+    install = f"run `{shlex.quote(sys.executable)} -m sparsest.r.install`"
     if r_version is None:
         raise MissingExtraError(
             "The R bridge needs R, which was not found: install it (on Debian, `apt-get install "
-            'r-base-dev`) or set R_HOME, then run `pip install ".[r]"` in a clone of sparsest.'
+            f"r-base-dev`) or set R_HOME, then {install}."
         )
-    requirement = rpy2_requirement(r_version)
     try:
         return import_module("rpy2.rinterface")
     except Exception as error:  # a missing symbol arrives as cffi's own error class
         if isinstance(error, ModuleNotFoundError) and (error.name or "").startswith("rpy2"):
-            raise MissingExtraError.naming("The R bridge", f'"{requirement}"', "r") from None
-        raise MissingExtraError(
-            f"rpy2 {importlib.metadata.version('rpy2')} cannot load R {r_version[0]}."
-            f"{r_version[1]} ({' '.join(str(error).split()):.120}). Each rpy2 release serves only "
-            "some versions of R, and is compiled for the one installed: run `pip uninstall -y rpy2 "
-            f'rpy2-rinterface rpy2-robjects && pip install --no-cache-dir "{requirement}"`.'
-        ) from None
+            message = f"The R bridge needs rpy2, which is not installed: {install}."
+        else:
+            message = (
+                f"rpy2 {importlib.metadata.version('rpy2')} cannot load R {r_version[0]}."
+                f"{r_version[1]} ({' '.join(str(error).split()):.120}). Each rpy2 release serves "
+                f"only some versions of R, and is compiled for the one installed: {install}."
+            )
+        raise MissingExtraError(message) from None
 
 
 def start_r(rinterface: Any, **options: bool) -> None:

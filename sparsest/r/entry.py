@@ -68,7 +68,7 @@ def _reply(request: dict[str, Any]) -> dict[str, Any] | None:
     if version != sparsest.__version__:
         return {
             "error": f"The R package sparsest is version {version}, but the Python package is "
-            f"{sparsest.__version__}: install both from the same clone, and restart R.",
+            f"{sparsest.__version__}: install both from the same commit, and restart R.",
             "class": "sparsest_setup_error",
         }
     if "file" in request:

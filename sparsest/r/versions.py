@@ -1,4 +1,4 @@
-"""Which rpy2 goes with which R. The build hook reads this file too: standard library only."""
+"""Which rpy2 goes with which R."""
 
 import os
 import re
@@ -33,10 +33,9 @@ def installed_r_version() -> tuple[int, int] | None:
     return None if found is None else (int(found[1]), int(found[2]))
 
 
-def rpy2_requirement(r_version: tuple[int, int] | None) -> str:
+def rpy2_requirement(r_version: tuple[int, int]) -> str:
     """Return the pip requirement for an rpy2 that works with this R."""
-    current = r_version is not None and r_version >= _FIRST_R_FOR_CURRENT_RPY2
-    return "rpy2>=3.6.7" if current else "rpy2==3.5.17"
+    return "rpy2>=3.6.7" if r_version >= _FIRST_R_FOR_CURRENT_RPY2 else "rpy2==3.5.17"
 
 
 def rpy2_can_be_built() -> bool:

@@ -51,7 +51,7 @@ class R:
 
     def need_rpy2(self):
         if importlib.util.find_spec("rpy2") is None:
-            _missing('rpy2 is not installed: with R present, run `pip install -e ".[r]"`')
+            _missing("rpy2 is not installed: with R present, run `python -m sparsest.r.install`")
 
     def need_packages(self, *names):
         code = "cat(Filter(function(name) !nzchar(system.file(package = name)), commandArgs(TRUE)))"

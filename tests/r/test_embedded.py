@@ -10,7 +10,7 @@ import textwrap
 import pytest
 
 from sparsest import InputError
-from sparsest.r import embedded, run, versions
+from sparsest.r import embedded, install, run
 
 
 def test_a_script_gets_its_arguments_streams_and_exit_status(r, tmp_path):
@@ -131,9 +131,9 @@ def test_without_r_the_command_says_so_in_one_line(tmp_path):
 @pytest.mark.parametrize(
     ("r_version", "failure", "message"),
     [
-        ((4, 2), ModuleNotFoundError(name="rpy2"), 'pip install "rpy2==3.5.17"'),
-        ((4, 2), Exception("symbol 'R_getVar'\nnot found"), 'R 4.2 .*R_getVar.*"rpy2==3.5.17"'),
-        ((4, 6), ImportError("undefined symbol: ENCLOS"), 'R 4.6 .*ENCLOS.*"rpy2>=3.6.7"'),
+        ((4, 2), ModuleNotFoundError(name="rpy2"), "not installed"),
+        ((4, 2), Exception("symbol 'R_getVar'\nnot found"), "R 4.2 .*R_getVar"),
+        ((4, 6), ImportError("undefined symbol: ENCLOS"), "R 4.6 .*ENCLOS"),
     ],
 )
 def test_a_missing_or_mismatched_rpy2_is_explained(monkeypatch, r_version, failure, message):
@@ -143,7 +143,7 @@ def test_a_missing_or_mismatched_rpy2_is_explained(monkeypatch, r_version, failu
     monkeypatch.setattr(embedded, "installed_r_version", lambda: r_version)
     monkeypatch.setattr(embedded, "import_module", fail)
     monkeypatch.setattr(embedded.importlib.metadata, "version", lambda name: "3.x")
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=f"{message}.*-m sparsest.r.install"):
         embedded.attach()
 
 
@@ -159,7 +159,23 @@ def test_a_missing_or_mismatched_rpy2_is_explained(monkeypatch, r_version, failu
 def test_rpy2_is_chosen_by_the_version_of_r(monkeypatch, tmp_path, banner, requirement):
     program = tmp_path / "bin" / "R"
     program.parent.mkdir()
-    program.write_text(f"#!/bin/sh\necho '{banner}'\n")
+    program.write_text(f"#!/bin/sh\necho '{banner} -lR'\n")
     program.chmod(0o755)
     monkeypatch.setenv("R_HOME", str(tmp_path))
-    assert versions.rpy2_requirement(versions.installed_r_version()) == requirement
+    # A Python whose rpy2 does not load, and which records how its pip is called.
+    python = tmp_path / "python"
+    python.write_text(f'#!/bin/sh\necho "$@" >> "{tmp_path}/calls"\ntest "$1" = -m\n')
+    python.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(python))
+    assert install.main(["--quiet"]) == 0
+    *_, removal, last = (tmp_path / "calls").read_text().splitlines()
+    assert removal.startswith("-m pip uninstall")
+    assert last == f"-m pip install --no-cache-dir --quiet {requirement}"
+
+
+def test_the_installer_keeps_a_working_rpy2_and_needs_r(r, tmp_path):
+    r.need_rpy2()
+    command = (sys.executable, "-m", "sparsest.r.install", "--no-index")
+    assert "already works" in r.command(*command, folder=tmp_path).stdout
+    done = r.command(*command, folder=tmp_path, check=False, R_HOME=str(tmp_path))
+    assert (done.returncode, done.stderr[:12]) == (1, "rpy2 needs R")

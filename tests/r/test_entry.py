@@ -38,7 +38,7 @@ def test_a_request_cut_anywhere_gets_an_error_reply():
 
 def test_an_r_package_of_another_version_is_refused():
     reply = ask("theory.a_m", version="0.0.1", m=2, p=0.25)
-    assert "install both from the same clone" in reply["error"][0]
+    assert "install both from the same commit" in reply["error"][0]
 
 
 @pytest.mark.parametrize(

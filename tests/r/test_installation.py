@@ -2,6 +2,7 @@
 
 import email
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -12,6 +13,8 @@ import pytest
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).resolve().parents[2]
+# What sparsest needs to run, and to be built.
+BORROWED = ("numpy", "scipy", "tqdm", "hatchling", "packaging", "path", "pluggy", "toml", "trove")
 FIRST_CALL = "cat(tryCatch(sparsest::theory_a_m(2, 0.25), sparsest_setup_error = conditionMessage))"
 
 
@@ -21,13 +24,9 @@ def build_wheel(folder, *options, **environment):
     return next(folder.glob("*.whl"))
 
 
-def extras_with_rpy2(wheel):
+def metadata(wheel):
     with zipfile.ZipFile(wheel) as archive:
-        name = next(name for name in archive.namelist() if name.endswith("/METADATA"))
-        needs = email.message_from_bytes(archive.read(name)).get_all("Requires-Dist")
-    markers = [need.marker for need in map(Requirement, needs) if need.name == "rpy2"]
-    extras = ("", "r", "all", "files")
-    return {extra for extra in extras if any(each.evaluate({"extra": extra}) for each in markers)}
+        return archive.read(next(name for name in archive.namelist() if name.endswith("/METADATA")))
 
 
 @pytest.fixture(scope="module")
@@ -36,12 +35,16 @@ def wheel(tmp_path_factory):
     return build_wheel(tmp_path_factory.mktemp("wheel"))
 
 
-def test_without_r_the_extra_all_leaves_rpy2_out(tmp_path):
-    assert extras_with_rpy2(build_wheel(tmp_path, "--wheel", R_HOME=str(tmp_path))) == {"r"}
+def test_the_metadata_is_the_same_without_r_and_only_one_extra_needs_rpy2(wheel, tmp_path):
+    assert metadata(build_wheel(tmp_path, "--wheel", R_HOME=str(tmp_path))) == metadata(wheel)
+    needs = map(Requirement, email.message_from_bytes(metadata(wheel)).get_all("Requires-Dist"))
+    (rpy2,) = (need for need in needs if need.name == "rpy2")
+    assert str(rpy2.marker) == 'extra == "r"'
+    assert "3.5.17" in rpy2.specifier
+    assert "3.6.7" in rpy2.specifier
 
 
 def test_the_wheel_carries_the_r_functions(r, wheel, tmp_path):
-    assert extras_with_rpy2(wheel) == {"r", "all"}
     site = tmp_path / "site"
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(site)
@@ -53,31 +56,67 @@ def test_the_wheel_carries_the_r_functions(r, wheel, tmp_path):
     assert done.stdout == "from the wheel 1"
 
 
-def test_missing_python_is_explained_and_the_installer_mends_it(r, wheel, tmp_path):
-    absent = r.script(FIRST_CALL, folder=tmp_path, RETICULATE_PYTHON=str(tmp_path / "none"))
-    assert "Python could not be started" in absent.stdout
-    assert "install_sparsest(" in absent.stdout
-
-    # The new environment borrows NumPy and SciPy from this one, so that nothing is downloaded.
+@pytest.fixture
+def new_user(tmp_path):
+    """The environment of someone without sparsest, whose pip downloads nothing."""
     # Folders on PYTHONPATH are not searched for .pth files, so sparsest itself is not borrowed.
     borrowed = tmp_path / "borrowed"
     borrowed.mkdir()
     for package in Path(sysconfig.get_path("purelib")).iterdir():
-        if package.name.startswith(("numpy", "scipy")):
+        if package.name.startswith(BORROWED):
             (borrowed / package.name).symlink_to(package)
-    environment = {
+    (tmp_path / "library").mkdir()
+    return {
+        "R_LIBS": str(tmp_path / "library"),
         "RETICULATE_PYTHON": None,
         "WORKON_HOME": str(tmp_path / "my environments"),
         "PYTHONPATH": str(borrowed),
         "PIP_NO_DEPS": "1",
         "PIP_NO_INDEX": "1",
+        "PIP_NO_BUILD_ISOLATION": "0",  # pip reads this as the value of build isolation
     }
-    install = "sparsest::install_sparsest(commandArgs(TRUE)[1], python = commandArgs(TRUE)[2])"
-    r.script(install, wheel, sys.executable, folder=tmp_path, **environment)
-    assert r.script(FIRST_CALL, folder=tmp_path, **environment).stdout == "0.5"
+
+
+def test_both_halves_install_from_a_git_url_and_update(r, new_user, tmp_path):
+    r.need_packages("remotes")
+    repository = tmp_path / "repository"
+    for folder in ("sparsest", "r_bridge"):
+        shutil.copytree(ROOT / folder, repository / folder, ignore=shutil.ignore_patterns("*.pyc"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, repository)
+
+    def commit():
+        git = ("git", "-c", "user.name=test", "-c", "user.email=test@example.org")
+        for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Change"]):
+            r.command(*git, *words, folder=repository)
+
+    def run(code):
+        code = f"url <- commandArgs(TRUE)[1]\npython <- commandArgs(TRUE)[2]\n{code}"
+        arguments = (repository.as_uri(), sys.executable)
+        return r.script(code, *arguments, folder=tmp_path, **new_user).stdout
+
+    commit()
+    run("""
+    remotes::install_git(url, subdir = "r_bridge", dependencies = FALSE)
+    sparsest::install_sparsest(python = python)
+    """)
+    assert run(FIRST_CALL) == "0.5"
+
+    # New code under the same version number.
+    with (repository / "sparsest" / "theory" / "__init__.py").open("a") as source:
+        source.write("def a_m(m, p):\n    return 7\n")
+    commit()
+    run("sparsest::install_sparsest(url)")
+    assert run(FIRST_CALL) == "7"
 
     python = tmp_path / "my environments" / "r-sparsest" / "bin" / "python"
     r.command(python, "-m", "pip", "uninstall", "-y", "sparsest", folder=tmp_path)
-    message = r.script(FIRST_CALL, folder=tmp_path, **environment).stdout
+    message = run(FIRST_CALL)
     assert f"{python} cannot import sparsest" in message
     assert "-m pip install <path or git URL" in message
+
+
+def test_missing_python_is_explained(r, tmp_path):
+    absent = r.script(FIRST_CALL, folder=tmp_path, RETICULATE_PYTHON=str(tmp_path / "none"))
+    assert "Python could not be started" in absent.stdout
+    assert "install_sparsest(" in absent.stdout

@@ -20,24 +20,44 @@ def assert_all_ran_and_passed(output):
     assert int(passed) > 200
 
 
-def test_r_cmd_check_is_clean_and_runs_testthat_through_reticulate(r, tmp_path):
+def r_cmd_check(r, folder, *options, **environment):
+    """Build and check the package without the network. Return the log."""
     r.need_packages(*SUGGESTED)
     r.need_program("pandoc")
-    r.command("R", "CMD", "build", r.root / "r_bridge", folder=tmp_path)
+    r.command("R", "CMD", "build", r.root / "r_bridge", folder=folder, **environment)
     # The check would ask CRAN for its index, only to look for dependency cycles.
-    empty = tmp_path / "repository" / "src" / "contrib"
+    empty = folder / "repository" / "src" / "contrib"
     empty.mkdir(parents=True)
     (empty / "PACKAGES").touch()
-    profile = tmp_path / "profile.R"
+    profile = folder / "profile.R"
     profile.write_text(f'options(repos = c(CRAN = "{empty.parents[1].as_uri()}"))\n')
+    environment |= {
+        "R_PROFILE_USER": str(profile),
+        "_R_CHECK_CRAN_INCOMING_REMOTE_": "false",
+        "_R_CHECK_SYSTEM_CLOCK_": "false",
+    }
     archive = f"sparsest_{sparsest.__version__}.tar.gz"
-    check = ("R", "CMD", "check", "--no-manual", "--no-build-vignettes", archive)
-    done = r.command(*check, folder=tmp_path, R_PROFILE_USER=str(profile))
-    assert "Status: OK" in done.stdout, done.stdout
+    check = ("R", "CMD", "check", "--no-manual", *options, archive)
+    return r.command(*check, folder=folder, **environment).stdout
+
+
+def test_r_cmd_check_is_clean_and_runs_everything_through_reticulate(r, tmp_path):
+    # The build runs the vignette, and the check without Python reads the code and the help pages.
+    log = r_cmd_check(r, tmp_path, "--no-vignettes", "--no-codoc")
+    assert "Status: OK" in log, log
     checked = tmp_path / "sparsest.Rcheck"
     assert_all_ran_and_passed((checked / "tests" / "testthat.Rout").read_text())
+    assert "of 5,000" in (checked / "sparsest-Ex.Rout").read_text()
     vignette = (checked / "sparsest" / "doc" / "golub.html").read_text()
-    assert re.search(r"At least [\d,]+ of 3,051 means", vignette)
+    assert re.search(r"At least [\d,]+ of 3,051", vignette)
+
+
+def test_without_the_python_package_the_check_for_cran_passes(r, tmp_path):
+    r.command(sys.executable, "-m", "venv", "--without-pip", "bare", folder=tmp_path)
+    python = str(tmp_path / "bare" / "bin" / "python")
+    log = r_cmd_check(r, tmp_path, "--as-cran", RETICULATE_PYTHON=python, PYTHONPATH=None)
+    assert re.search(r"^Status: (OK|\d NOTEs?)$", log, re.MULTILINE), log
+    assert "only the installer" in (tmp_path / "sparsest.Rcheck/tests/testthat.Rout").read_text()
 
 
 def test_testthat_through_rpy2(r, tmp_path):

@@ -72,7 +72,7 @@ def test_names_arguments_and_defaults_match(r, tmp_path):
     """
     lines = [line.split() for line in r.script(code, folder=tmp_path).stdout.splitlines()]
     found = {name: [tuple(word.split("=")) for word in words] for name, *words in lines}
-    del found["install_sparsest"]
+    del found["install_sparsest"], found["sparsest_available"]
     functions = public_functions()
     assert found == {name: expected_formals(name, functions[name]) for name in functions}
 

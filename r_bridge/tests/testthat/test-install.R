@@ -3,6 +3,8 @@ test_that("the installer never passes a bare name to pip", {
     expect_refusal(install_sparsest(source), "neither a path nor a git URL")
   }
   expect_refusal(install_sparsest(NULL), "one string")
+  skip_if(!is.null(packageDescription("sparsest")$RemoteUrl))
+  expect_refusal(install_sparsest(), "source is missing")
 })
 
 test_that("paths become absolute, and URLs git URLs", {
