@@ -1,0 +1,129 @@
+"""The statistic that the draws compare, in arithmetic that makes no rounding error in a sum.
+
+Residuals and frames are scaled to a fixed length and rounded to whole numbers, their codes. By the
+Cauchy-Schwarz inequality no partial sum of a product leaves the range in which floats hold every
+whole number. So a product is the same in any order of the samples, with any BLAS and any blocks,
+and ties stay ties. Rounding commutes with permutations and sign flips, which keeps them exact.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betaincinv
+
+from sparsest.arrays import Floats, Ints
+from sparsest.samples.design import Design
+
+# Single precision moves a correlation by about 1e-4, and double by 1e-8. That is too much with
+# few degrees of freedom, where large t have correlations near 1, and with very many samples.
+_SINGLE_LEAST_DF, _SINGLE_MOST_SAMPLES = 20, 1000
+# Cells are looked up by the leading bits of a float32, which place t to 1 part in 4,000.
+_DROPPED_BITS = 12
+
+
+@dataclass(frozen=True)
+class Coding:
+    """`frame` starts with the `n_tested` tested directions, and products are made in `dtype`.
+
+    For Welch's t, `smaller` lists the smaller group. A frame that is to be rotated then goes on
+    with the contrasts within that group.
+    """
+
+    frame: Floats
+    n_tested: int
+    dtype: type[np.floating[Any]]
+    smaller: Ints
+
+    @property
+    def is_welch(self) -> bool:
+        return len(self.smaller) > 0
+
+    @property
+    def stored(self) -> type[np.signedinteger[Any]]:
+        """The smallest type that holds a code."""
+        return np.int16 if self.dtype is np.float32 else np.int32
+
+    @property
+    def length(self) -> float:
+        """The length of a vector of codes. Rounding adds at most half of what is taken off here."""
+        return (2.0**12 if self.dtype is np.float32 else 2.0**26) - math.sqrt(len(self.frame) + 0.5)
+
+    def codes(self, residuals: Floats, total: Floats) -> NDArray[Any]:
+        """Return the codes of residuals with these sums of squares."""
+        scaled = residuals * (self.length / np.sqrt(np.where(total > 0, total, np.inf)))
+        return np.rint(scaled, out=scaled).astype(self.dtype, copy=False)
+
+    def coded(self, frames: Floats) -> NDArray[Any]:
+        """Return the codes of frames, by direction, draw and sample."""
+        return np.rint(self.length * frames.transpose(2, 0, 1)).astype(self.dtype, order="C")
+
+    def ceiling(self) -> float:
+        """Return the explained sum of squares of a feature that is fitted perfectly."""
+        return float(np.square(np.rint(self.length * self.frame[:, 0])).sum()) * self.length**2
+
+    def parts(self, frames: NDArray[Any], codes: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+        """Return the explained sum of squares by draw and feature, then Welch's smaller group's."""
+        explained = _summed_squares(frames[: self.n_tested], codes)
+        if not self.is_welch:
+            return (explained,)
+        if len(frames) > 1:
+            return explained, _summed_squares(frames[1:], codes)
+        members = (frames[0] * self.frame[self.smaller[0], 0] > 0).astype(self.dtype)
+        squares = (members @ np.square(codes)) * self.length**2
+        return explained, squares - explained * (1 - len(self.smaller) / len(codes))
+
+    def welch_variance(self, smaller: Floats, larger: Floats) -> Floats:
+        """Return what takes the pooled variance's place, from each group's sum of squares."""
+        few, count = len(self.smaller), len(self.frame)
+        many = count - few
+        return smaller * (many / count / (few - 1)) + larger * (few / count / (many - 1))
+
+    def keys(self, parts: tuple[NDArray[Any], ...], ceilings: NDArray[Any]) -> NDArray[Any]:
+        """Return the leading bits of the explained over the residual sum of squares.
+
+        A perfect fit leaves 0 or, by the codes' rounding, less. The ratio is then infinite or
+        negative, and its bits come after those of every finite positive number.
+        """
+        explained, *smaller = parts
+        residual = ceilings - explained
+        if self.is_welch:
+            residual = self.welch_variance(smaller[0], residual - smaller[0])
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            ratio = np.divide(explained, residual, out=residual).astype(np.float32, copy=False)
+        bits = ratio.view(np.uint32)
+        return np.right_shift(bits, _DROPPED_BITS, out=bits)
+
+    def lookup(self, tails: Floats, df: float) -> Ints:
+        """Return the cell of each key. Keys past the end belong to the last cell."""
+        unexplained = betaincinv(df / 2, self.n_tested / 2, tails)
+        with np.errstate(divide="ignore", over="ignore"):
+            edges = (1 - unexplained) / unexplained * (df if self.is_welch else 1)
+            first = edges.astype(np.float32).view(np.uint32).astype(np.int64) >> _DROPPED_BITS
+        first = np.maximum.accumulate(np.append(0, first))
+        return np.repeat(np.arange(len(first)), np.append(np.diff(first), 1))
+
+
+def _summed_squares(frames: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
+    total: NDArray[Any] = frames[0] @ codes
+    np.square(total, out=total)
+    for direction in frames[1:]:
+        total += np.square(direction @ codes)
+    return total
+
+
+def coding_for(design: Design, *, is_rotated: bool, is_welch: bool) -> Coding:
+    """Return the coding of a design. Rotations do not commute with rounding, so theirs is fine."""
+    frame, smaller = design.tested, np.empty(0, np.int64)
+    sizes = np.bincount(design.arms)
+    if is_welch and sizes[0] != sizes[1]:  # In groups of one size, Welch's t is the pooled t.
+        smaller = np.flatnonzero(design.arms == sizes.argmin())
+        if is_rotated:
+            contrasts = np.zeros((len(frame), len(smaller) - 1))
+            contrasts[smaller] = np.linalg.qr(np.ones((len(smaller), 1)), "complete").Q[:, 1:]
+            frame = np.column_stack([frame, contrasts])
+    is_plain = frame.shape[1] == 1 and not is_rotated and len(smaller) == 0
+    is_single = is_plain and design.df >= _SINGLE_LEAST_DF and len(frame) <= _SINGLE_MOST_SAMPLES
+    return Coding(frame, design.tested.shape[1], np.float32 if is_single else np.float64, smaller)

@@ -1,0 +1,72 @@
+"""What a report must say of the samples and their statistics."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sparsest.arrays import Flags, Floats
+from sparsest.errors import say
+from sparsest.samples.design import Design
+from sparsest.samples.fitting import Fit
+from sparsest.samples.moderation import Prior
+from sparsest.wording import counted, listed, quoted
+
+# Genotypes and indicators are whole numbers too.
+_LARGEST_GENOTYPE = 2
+
+
+def on_statistic(design: Design, prior: Prior, is_welch: bool, df: float) -> str:
+    """Say what was tested, and how."""
+    moderated = "moderated " if prior.df else ""
+    if (n_tested := design.tested.shape[1]) > 1:
+        text = (
+            f"The values are the z-scores of {moderated}F tests, on {n_tested} and {df:g} degrees "
+            f"of freedom, of {design.description}."
+        )
+    elif is_welch:
+        text = (
+            f"Welch's t statistics test {design.description}. Bounds that use no draws give them "
+            f"the smaller group's {df:g} degrees of freedom, which is safe for any two variances."
+        )
+    else:
+        text = f"The {moderated}t statistics test {design.description}."
+    if prior.df:
+        text += (
+            f" The prior variance is {prior.variance:.4g}, on {prior.df:.4g} degrees of freedom."
+        )
+    return text
+
+
+def on_features(fit: Fit, values: Floats, design: Design, labels: Any) -> Iterator[str]:
+    """Count the features that have no statistic, or an infinite one."""
+
+    def these(flags: Flags) -> str:
+        count = counted(int(flags.sum()), "feature")
+        if labels is None or flags.sum() > 3:
+            return count
+        return f"{count} ({listed([quoted(str(label)) for label in labels[flags]])})"
+
+    if fit.is_missing.any():
+        yield f"Left out for missing or infinite values: {these(fit.is_missing)}."
+    if (constant := (fit.total == 0) & ~fit.is_missing).any():
+        rank = design.nuisance.shape[1]
+        sense = {0: ", signs apart", 1: ""}.get(rank, ", once strata and covariates are removed")
+        yield f"Left out as constant{sense}: {these(constant)}."
+    if (perfect := (fit.residual == 0) & np.isinf(values)).any():
+        yield (
+            f"No residual variance, and so an infinite statistic: {these(perfect)}. Such data are "
+            "not Gaussian, so trust only a bound from permutations or sign flips."
+        )
+
+
+def on_matrix(shape: tuple[int, int], largest_count: float, has_design: bool) -> Iterator[str]:
+    """Point out a matrix that may not be what the caller meant."""
+    if largest_count > _LARGEST_GENOTYPE:
+        yield (
+            "The values look like raw counts. Differences in library size would count as effects: "
+            "convert them to log-CPM first, as edgeR's cpm(log = TRUE) does."
+        )
+    if not has_design and shape[0] > shape[1]:
+        template = "{x} was read as {:,} samples of {}: if it is the other way round, transpose it."
+        yield say(template, shape[0], counted(shape[1], "feature"))
