@@ -94,3 +94,8 @@ def _odds_of_zero(edges: list[float], first: int, second: int, third: int) -> fl
     surplus = max(0.0, third - 2 * math.sqrt(third)) / max(first * in_third / in_first, 1.0)
     bend: float = max(1.0, surplus) ** min(1.0, 2 * leverage)
     return bend * in_zero / in_first
+
+
+def refuse_stray_zeros(data: Dataset, scale: Scale) -> None:
+    """Refuse any unexplained zeros unless sigma is known, for a method that reads the values."""
+    has_masked_zeros(data, scale)
