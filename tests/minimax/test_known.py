@@ -1,16 +1,16 @@
-import csv
 import json
 import math
 from dataclasses import asdict
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import stats
 
 from sparsest import minimax
 from sparsest.data import as_source
 from sparsest.minimax import procedures
 from verification.reference import minimax_known as twin
+from verification.studies.scenarios import TARGETS
 
 
 def run(y, k0, sigma=1.0, alpha=0.05, **options):
@@ -32,23 +32,19 @@ def test_bounds_on_the_public_data(public_data, name, bound):
     assert minimax.rejected_hypotheses(y) == range(bound)
 
 
-def test_power_is_that_of_an_independent_implementation(public_data):
-    table = public_data.parent / "design" / "power-targets.csv"
-    if not table.exists():
-        pytest.skip("the table of power targets is not beside the public data")
+# The median of bound / k that an independent implementation gets, for each of TARGETS in turn.
+PAPER_POWER = [0.43, 0.54, 0.65, 0.24, 0.48, 0.15, 0.36, 0.44, 0.34, 0.49, 0.28, 0.21, 0.07]
+
+
+def test_power_is_that_of_an_independent_implementation():
     rng = np.random.default_rng(6)
-    for row in csv.DictReader(table.read_text().splitlines()):
-        n, k, means = int(row["n"]), int(row["k"]), float(row["size"])
-        if row["shape"] == "normal":
-            means = means * special.ndtri((np.arange(k) + 0.5) / k)
-        signal = np.pad(np.broadcast_to(means, k), (0, n - k))
+    for scenario, power in zip(TARGETS, PAPER_POWER, strict=True):
+        n, k = scenario.n, scenario.k
         runs = 41 if n <= 10_000 else 9
-        bounds = [
-            len(minimax.rejected_hypotheses(signal + rng.normal(size=n))) for _ in range(runs)
-        ]
-        # The table is good to about 0.02, and to one count. Our median adds four standard errors.
+        bounds = [len(minimax.rejected_hypotheses(scenario.draw(rng))) for _ in range(runs)]
+        # Each figure is good to about 0.02, and to one count. Ours adds four standard errors.
         noise = max(0.02, 1 / k) + 4 * 1.25 * np.std(bounds, ddof=1) / k / math.sqrt(runs)
-        assert abs(np.median(bounds) / k - float(row["paper"])) <= noise, row
+        assert abs(np.median(bounds) / k - power) <= noise, scenario
 
 
 @pytest.mark.parametrize(("n", "count", "size"), [(1, 1, 9), (30, 3, 9), (1500, 900, 3)])
