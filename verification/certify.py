@@ -24,7 +24,7 @@ from sparsest.model.scale import Known, Sigma, Unknown
 from verification import witnesses
 from verification.checker import Certificate, check, recount
 from verification.checker.__main__ import describe
-from verification.checker.certificate import Block
+from verification.checker.certificate import Band
 from verification.proofs.balls import NotProvedError
 
 _PASSED_ON = ("sigma", "alpha", "method", "block_size", "resolution", "total_tests")
@@ -50,14 +50,14 @@ def certificate_of(
     bound, scale = method_used.bound(analysis).value, model.scale
     problem, level = method_used.problem(analysis), search.log_level(analysis.alpha)
 
-    def rejection(block: plan.Block) -> Block:
-        k = min(block.last, bound - 1)
+    def rejection(band: plan.Band) -> Band:
+        k = min(band.last, bound - 1)
         if isinstance(scale, Known):
-            return witnesses.for_known_sigma(problem, scale.low, block, k, level)
+            return witnesses.for_known_sigma(problem, scale.low, band, k, level)
         ends = (
             WHOLE_LINE if isinstance(scale, Unknown) else stretches_covering(scale.low, scale.high)
         )
-        return witnesses.for_stretches(problem, ends, block, k, level)
+        return witnesses.for_stretches(problem, ends, band, k, level)
 
     return Certificate(
         lower_bound=bound,
@@ -68,7 +68,7 @@ def certificate_of(
         df=model.law.noise.df,
         one_sided=model.law.noise.one_sided,
         block_size=min(model.dependence.block_size, n),
-        blocks=[rejection(block) for block in plan.blocks(n) if block.first < bound],
+        blocks=[rejection(band) for band in plan.bands(n) if band.first < bound],
     )
 
 

@@ -20,7 +20,7 @@ from sparsest.methods.sharp.sweep import Sweep
 from sparsest.model.noise import standardised
 from sparsest.tally import STEPS_PER_OCTAVE, grid_value
 from verification.checker.certificate import (
-    Block,
+    Band,
     Count,
     Kernel,
     LargestValues,
@@ -34,14 +34,14 @@ _JUST_BELOW = 1 - 1e-13
 
 
 class _Rejection:
-    """The block's entry in the certificate, as it is filled in."""
+    """The band's entry in the certificate, as it is filled in."""
 
     def __init__(
-        self, problem: Problem, setting: Setting, block: plan.Block, k: int, level: float
+        self, problem: Problem, setting: Setting, band: plan.Band, k: int, level: float
     ) -> None:
-        self.tally, self.setting, self.block = problem.tally, setting, block
+        self.tally, self.setting, self.band = problem.tally, setting, band
         self.k, self.level = k, level
-        self.shares = plan.shares(setting, block)
+        self.shares = plan.shares(setting, band)
         self._weights = [self.shares.extremes]
 
     def add_tests(self, weights: Floats) -> int:
@@ -49,14 +49,14 @@ class _Rejection:
         self._weights += weights.tolist()
         return len(self._weights) - len(weights)
 
-    def entry(self, witnesses: list[Witness]) -> Block:
+    def entry(self, witnesses: list[Witness]) -> Band:
         """Return the finished entry."""
-        first, last = self.block.first, self.block.last
-        return Block(first=first, last=last, weights=self._weights, witnesses=witnesses)
+        first, last = self.band.first, self.band.last
+        return Band(first=first, last=last, weights=self._weights, witnesses=witnesses)
 
     def largest_values(self, step: int) -> LargestValues:
         """Return the witness made of the values just past the k largest."""
-        largest = plan.largest_values(self.setting, self.block)
+        largest = plan.largest_values(self.setting, self.band)
         return LargestValues(
             kind="largest_values",
             test=0,
@@ -125,16 +125,14 @@ def _stretch(step: int, fewest: Ints, most: Ints) -> Stretch:
     return Stretch(step=step, fewest=fewest.tolist(), most=most.tolist())
 
 
-def for_known_sigma(
-    problem: Problem, sigma: float, block: plan.Block, k: int, level: float
-) -> Block:
+def for_known_sigma(problem: Problem, sigma: float, band: plan.Band, k: int, level: float) -> Band:
     """Return the test that rejects k most firmly. The certificate's unit must be `sigma`."""
-    evidence = problem.at(sigma)
-    setting, tally = evidence.setting, problem.tally
-    found = _Rejection(problem, setting, block, k, level)
-    log_weights = plan.log_threshold_weights(setting, block)
+    tests = problem.at(sigma)
+    setting, tally = tests.setting, problem.tally
+    found = _Rejection(problem, setting, band, k, level)
+    log_weights = plan.log_threshold_weights(setting, band)
     first_count = found.add_tests(found.shares.thresholds * np.exp(log_weights))
-    parts = evidence.parts(block, 0)
+    parts = tests.parts(band, 0)
     best = min(parts, key=lambda name: parts[name](k))
     if best == "largest_values":
         return found.entry([found.largest_values(0)])
@@ -143,7 +141,7 @@ def for_known_sigma(
         cut, edges = cut_at(tally, indices, sigma)
         kept = distinct_edges(edges, grid_value(indices))
         counts = _stretch(0, cut.fewest[kept], cut.most[kept])
-        return found.entry(found.kernels([(evidence.kernels(block)[0], [counts])], 0))
+        return found.entry(found.kernels([(tests.kernels(band)[0], [counts])], 0))
     cut, edges = cut_at(tally, plan.threshold_indices(setting), sigma)
     log_tails = setting.noise.log_null_tail(edges)
     local = log_count_tail(cut.fewest - k, setting.n - k, log_tails, setting.block_size)
@@ -165,9 +163,9 @@ def _log_tails(found: _Rejection, values: Floats, step: int) -> Floats:
 
 
 def _large_count(found: _Rejection, guards: Guards, first_test: int, step: int) -> Count:
-    setting, block, k = found.setting, found.block, found.k
-    counts = guards.ranks + np.where(guards.sliding, k, block.last)
-    trials = setting.n - np.where(guards.sliding, block.first, k)
+    setting, band, k = found.setting, found.band, found.k
+    counts = guards.ranks + np.where(guards.sliding, k, band.last)
+    trials = setting.n - np.where(guards.sliding, band.first, k)
     values = found.tally.floor_of_largest(counts)
     local = log_count_tail(counts - k, trials, _log_tails(found, values, step), setting.block_size)
     place = int(np.argmin(local))
@@ -210,22 +208,22 @@ def _swept_kernels(found: _Rejection, first: int, last: int) -> list[Witness]:
         counts = _stretch(step, cut.fewest[kept], cut.most[kept])
         by_edges.setdefault(edges[kept].tobytes(), []).append(counts)
     log_width = width * (np.log(2) / STEPS_PER_OCTAVE)
-    setting, block = found.setting, found.block
+    setting, band = found.setting, found.band
     groups = [
-        (certified_kernels(setting, block, planned, np.frombuffer(packed), log_width), stretches)
+        (certified_kernels(setting, band, planned, np.frombuffer(packed), log_width), stretches)
         for packed, stretches in by_edges.items()
     ]
     return found.kernels(groups, width)
 
 
 def for_stretches(
-    problem: Problem, ends: tuple[int, int], block: plan.Block, k: int, level: float
-) -> Block:
+    problem: Problem, ends: tuple[int, int], band: plan.Band, k: int, level: float
+) -> Band:
     """Return tests that reject k on every stretch of sigma. The certificate's unit must be 1."""
     n, (first, last) = problem.tally.n, ends
     setting = Setting(n, problem.noise, min(problem.block_size, n), problem.kernels, False)
-    found = _Rejection(problem, setting, block, k, level)
-    guards = Guards(problem.tally, setting, block, problem.trust_shape and n > 1)
+    found = _Rejection(problem, setting, band, k, level)
+    guards = Guards(problem.tally, setting, band, problem.trust_shape and n > 1)
     large, small = len(guards.ranks), len(guards.small)
     first_large = found.add_tests(np.full(large, found.shares.thresholds / large))
     first_small = found.add_tests(np.full(small, found.shares.narrowness / small))

@@ -63,7 +63,7 @@ def certificate(name):
 
 
 def witnesses(found, kind):
-    return [w for block in found["blocks"] for w in block["witnesses"] if w["kind"] == kind]
+    return [w for band in found["blocks"] for w in band["witnesses"] if w["kind"] == kind]
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -119,7 +119,7 @@ def test_a_setting_that_the_evidence_does_not_cover_is_refused(name, change):
         check(certificate(name) | change)
 
 
-def test_a_missing_block_is_refused():
+def test_a_missing_band_is_refused():
     found = certificate("counts")
     del found["blocks"][2]
     with pytest.raises(NotProvedError, match="gap"):
@@ -159,8 +159,8 @@ def test_a_kernel_cannot_take_the_share_of_another():
 def test_weights_beyond_one_buy_nothing():
     found = certificate("counts")
     found["alpha"] /= 10
-    for block in found["blocks"]:
-        block["weights"] = [10 * weight for weight in block["weights"]]
+    for band in found["blocks"]:
+        band["weights"] = [10 * weight for weight in band["weights"]]
     with pytest.raises(NotProvedError, match="not rare"):
         check(found)
 
@@ -189,9 +189,9 @@ def test_the_tests_do_not_depend_on_the_data():
 
     def design(found):
         return {
-            (block["first"], kernel["test"]): (block["weights"], kernel["edges"], kernel["values"])
-            for block in found["blocks"]
-            for kernel in block["witnesses"]
+            (band["first"], kernel["test"]): (band["weights"], kernel["edges"], kernel["values"])
+            for band in found["blocks"]
+            for kernel in band["witnesses"]
             if kernel["kind"] == "kernel" and "rivals" not in kernel
         }
 

@@ -14,13 +14,13 @@ def describe(certificate: Certificate) -> str:
     low, high = certificate["sigma"]
     sigma = f"= {low:g}" if low == high else f"from {low:g} to {high:g}"
     law = "normal" if certificate["df"] is None else f"t with {certificate['df']:g} df"
-    kinds = [witness["kind"] for block in certificate["blocks"] for witness in block["witnesses"]]
+    kinds = [witness["kind"] for band in certificate["blocks"] for witness in band["witnesses"]]
     return (
         f"Certified: at least {certificate['lower_bound']:,} of {certificate['n']:,} means are "
         f"non-zero at alpha = {certificate['alpha']:g}.\n"
         f"Setting: {law}, sigma {sigma}, block size {certificate['block_size']:,}.\n"
         f"Checked: {kinds.count('kernel')} kernels and {len(kinds) - kinds.count('kernel')} other "
-        f"tests, in {len(certificate['blocks'])} blocks of k."
+        f"tests, in {len(certificate['blocks'])} bands of k."
     )
 
 

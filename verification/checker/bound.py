@@ -8,7 +8,7 @@ from flint import arb, ctx
 from verification.checker import counts, overlap
 from verification.checker.certificate import (
     STEPS_PER_OCTAVE,
-    Block,
+    Band,
     Certificate,
     Count,
     Kernel,
@@ -28,7 +28,7 @@ def _log_ratio(steps: int) -> arb:
 class _Checker:
     """Each method proves that a witness rejects k, and returns the steps of sigma that it covers.
 
-    Every p-value here is no larger for the block's smaller k, so those are rejected too.
+    Every p-value here is no larger for the band's smaller k, so those are rejected too.
     """
 
     def __init__(self, certificate: Certificate) -> None:
@@ -46,31 +46,31 @@ class _Checker:
         tail = self._law.null_tail(value / self._sigma(step))
         return tail / 2 if self._certificate["one_sided"] else tail
 
-    def _largest(self, witness: LargestValues, block: Block, level: arb) -> _Span:
+    def _largest(self, witness: LargestValues, band: Band, level: arb) -> _Span:
         tails = [self._tail(value, witness["step"]) for value in witness["values"]]
-        nulls = self._n - block["first"]
+        nulls = self._n - band["first"]
         counts.require_rare_extremes(tails, witness["rank_weights"], nulls, self._block_size, level)
         return -math.inf, witness["step"]
 
-    def _count(self, witness: Count, block: Block, k: int, level: arb) -> _Span:
+    def _count(self, witness: Count, band: Band, k: int, level: arb) -> _Span:
         large, rule = witness["kind"] == "large_count", witness["rule"]
         require(not (large and rule == "all"), "a non-zero mean is likelier to be large")
         require(large or not self._certificate["one_sided"], "small values need |y|")
         hits = witness["count"] - (0 if rule == "all" else k)
-        trials = self._n - {"fixed": k, "sliding": block["first"], "all": 0}[rule]
+        trials = self._n - {"fixed": k, "sliding": band["first"], "all": 0}[rule]
         tail = self._tail(witness["value"], witness["step"])
         counts.require_rare_count(
             hits, trials, tail if large else 1 - tail, self._block_size, level
         )
         return (-math.inf, witness["step"]) if large else (witness["step"], math.inf)
 
-    def _moments(self, kernel: Kernel, block: Block, exponents: list[arb]) -> None:
+    def _moments(self, kernel: Kernel, band: Band, exponents: list[arb]) -> None:
         edges = tuple(kernel["edges"])
         if edges not in self._cells:
             self._cells[edges] = Cells(self._law, edges)
         cells, log_width = self._cells[edges], _log_ratio(kernel["width"])
         heights = [exponent.exp() for exponent in exponents]
-        nulls, smoothing = self._n - block["last"], arb(kernel["log_smoothing"]).exp()
+        nulls, smoothing = self._n - band["last"], arb(kernel["log_smoothing"]).exp()
         require(kernel["log_null"] <= kernel["log_sup"], "the bound on M* is below that on M0")
         require(self._block_size == 1 or smoothing >= 1, "smoothing needs independence")
         name = "M0"
@@ -83,11 +83,11 @@ class _Checker:
         except NotProvedError as error:
             raise NotProvedError(f"the bound on {name} is {error}") from None
 
-    def _share(self, kernel: Kernel, block: Block) -> float:
+    def _share(self, kernel: Kernel, band: Band) -> float:
         """Return the share of its test's weight that a kernel may spend."""
         if "rivals" not in kernel:
             return 1.0
-        rivals, power = kernel["rivals"], block["first"] // self._block_size
+        rivals, power = kernel["rivals"], band["first"] // self._block_size
         own = [
             share
             for rival in rivals
@@ -102,13 +102,13 @@ class _Checker:
             self._have_room.add(claim)
         return own[0]
 
-    def _kernel(self, kernel: Kernel, block: Block, k: int, level: arb) -> list[_Span]:
+    def _kernel(self, kernel: Kernel, band: Band, k: int, level: arb) -> list[_Span]:
         require(not self._certificate["one_sided"], "kernels need |y|")
         require(len(kernel["values"]) == len(kernel["edges"]) + 1, "one value is needed a cell")
         require(kernel["multiple"] > 0 and kernel["width"] >= 0, "a multiple or width is negative")
         exponents = [arb(value) * kernel["multiple"] for value in kernel["values"]]
-        self._moments(kernel, block, exponents)
-        level *= self._share(kernel, block)
+        self._moments(kernel, band, exponents)
+        level *= self._share(kernel, band)
         cost = (self._n - k) * arb(kernel["log_null"]) + k * arb(kernel["log_sup"])
         needed = cost + self._block_size * (kernel["log_smoothing"] - level.log())
         jumps = [after - before for before, after in pairwise(exponents)]
@@ -135,20 +135,20 @@ class _Checker:
         )
         require(covered, "some sigma is not rejected")
 
-    def check_block(self, block: Block, k: int) -> None:
+    def check_band(self, band: Band, k: int) -> None:
         """Prove that k is rejected at every noise level."""
-        require(all(weight >= 0 for weight in block["weights"]), "a weight is negative")
+        require(all(weight >= 0 for weight in band["weights"]), "a weight is negative")
         # Weights that sum to more than 1, even by rounding, are scaled down.
-        total = sum(map(arb, block["weights"]), arb(0)).max(arb(1))
+        total = sum(map(arb, band["weights"]), arb(0)).max(arb(1))
         spans: list[_Span] = []
-        for witness in block["witnesses"]:
-            level = arb(self._certificate["alpha"]) * block["weights"][witness["test"]] / total
+        for witness in band["witnesses"]:
+            level = arb(self._certificate["alpha"]) * band["weights"][witness["test"]] / total
             if witness["kind"] == "kernel":
-                spans += self._kernel(witness, block, k, level)
+                spans += self._kernel(witness, band, k, level)
             elif witness["kind"] == "largest_values":
-                spans.append(self._largest(witness, block, level))
+                spans.append(self._largest(witness, band, level))
             else:
-                spans.append(self._count(witness, block, k, level))
+                spans.append(self._count(witness, band, k, level))
         self._require_cover(spans)
 
 
@@ -160,13 +160,13 @@ def check(certificate: Certificate) -> None:
     rejected = 0
     with ctx.workprec(PRECISION):
         checker = _Checker(certificate)
-        for block in certificate["blocks"]:
+        for band in certificate["blocks"]:
             if rejected >= bound:
                 break
-            require(block["first"] == rejected <= block["last"] < n, "the blocks leave a gap")
-            k = min(block["last"], bound - 1)
+            require(band["first"] == rejected <= band["last"] < n, "the bands leave a gap")
+            k = min(band["last"], bound - 1)
             try:
-                checker.check_block(block, k)
+                checker.check_band(band, k)
             except NotProvedError as error:
                 raise NotProvedError(f"k = {k}: {error}") from None
             rejected = k + 1

@@ -1,8 +1,8 @@
 """The certificate of one bound: plain data, which can be filed as JSON.
 
-For each block of k below the bound, it names the tests that reject the block's largest k, and
+For each band of k below the bound, it names the tests that reject the band's largest k, and
 between them they must cover every noise level. Noise levels are counted in steps:
-sigma = unit * 2^(step / 1024). A `test` is a place in its block's list of weights.
+sigma = unit * 2^(step / 1024). A `test` is a place in its band's list of weights.
 """
 
 from typing import Literal, NotRequired, TypedDict
@@ -24,7 +24,7 @@ class Count(TypedDict):
     """At least `count` values reach `value` (large), or stay within it (small).
 
     Large values reject every sigma up to `step`, and small ones every sigma from `step` on.
-    `rule` says how the test treats the smaller k of its block: "fixed" keeps the count, "sliding"
+    `rule` says how the test treats the smaller k of its band: "fixed" keeps the count, "sliding"
     keeps count - k, and "all" counts non-zero means as if they were zero (for small values only).
     """
 
@@ -74,7 +74,7 @@ class Kernel(TypedDict):
 Witness = LargestValues | Count | Kernel
 
 
-class Block(TypedDict):
+class Band(TypedDict):
     """The hypotheses k = first, ..., last, and the share of alpha that each of their tests has."""
 
     first: int
@@ -94,4 +94,4 @@ class Certificate(TypedDict):
     df: float | None
     one_sided: bool
     block_size: int
-    blocks: list[Block]
+    blocks: list[Band]

@@ -49,8 +49,8 @@ class _Values:
 def recount(certificate: Certificate, y: ArrayLike) -> None:
     """Raise NotProvedError unless every count in the certificate is true of `y`, as recorded."""
     values = _Values(certificate, y)
-    for block in certificate["blocks"]:
-        k = min(block["last"], certificate["lower_bound"] - 1)
-        for witness in block["witnesses"]:
+    for band in certificate["blocks"]:
+        k = min(band["last"], certificate["lower_bound"] - 1)
+        for witness in band["witnesses"]:
             true = values.bear_out(witness, k)
             require(true, f"k = {k}: a {witness['kind']} witness is not true of the values")

@@ -55,39 +55,39 @@ class Outcomes:
 
 def outcomes(n: int, alpha: float, *, kernels: bool) -> Outcomes:
     """Enumerate the samples of n values, for the sharp method or the counts method."""
-    # Only the kernels of this evidence are used, and they do not depend on its values.
-    evidence = Problem(Sketch.from_values(np.ones(n)).reading(0), Noise(), 1, kernels).at(1.0)
-    setting, level, noise = evidence.setting, search.log_level(alpha), Noise()
+    # Only the kernels of these tests are used, and they do not depend on the values.
+    tests = Problem(Sketch.from_values(np.ones(n)).reading(0), Noise(), 1, kernels).at(1.0)
+    setting, level, noise = tests.setting, search.log_level(alpha), Noise()
     grid = grid_value(np.arange(-4096, 4096))
     critical = {}
-    for block in plan.blocks(n):
+    for band in plan.bands(n):
         log_tails = noise.log_null_tail(grid)[:, None]
-        found = plan.largest_values(setting, block).log_pvalue(log_tails, n - block.first, 1)
-        weighted = found - math.log(plan.shares(setting, block).extremes)
-        critical[block] = grid[np.argmax(weighted <= level)]
-    cells = grid_value(plan.cell_indices(setting)) if evidence.has_kernels else np.empty(0)
-    edges = np.unique(np.r_[cells, evidence.thresholds, list(critical.values())])
+        found = plan.largest_values(setting, band).log_pvalue(log_tails, n - band.first, 1)
+        weighted = found - math.log(plan.shares(setting, band).extremes)
+        critical[band] = grid[np.argmax(weighted <= level)]
+    cells = grid_value(plan.cell_indices(setting)) if tests.has_kernels else np.empty(0)
+    edges = np.unique(np.r_[cells, tests.thresholds, list(critical.values())])
     places = np.array(list(combinations_with_replacement(range(len(edges) + 1), n)))
     lower_ends = np.r_[0.0, edges][places]
 
     def beyond(thresholds: Floats) -> Ints:
         return np.asarray((lower_ends[:, :, None] >= thresholds).sum(1))
 
-    in_tails, in_cells = beyond(evidence.thresholds), beyond(cells)
+    in_tails, in_cells = beyond(tests.thresholds), beyond(cells)
 
-    def rejected(block: plan.Block, k: int) -> Flags:
-        least = np.where(lower_ends[:, n - 1 - k] >= critical[block], -np.inf, 0.0)
-        share = plan.shares(setting, block).thresholds
+    def rejected(band: plan.Band, k: int) -> Flags:
+        least = np.where(lower_ends[:, n - 1 - k] >= critical[band], -np.inf, 0.0)
+        share = plan.shares(setting, band).thresholds
         if share:
-            log_tails = noise.log_null_tail(evidence.thresholds)
+            log_tails = noise.log_null_tail(tests.thresholds)
             by_count = log_count_tail(np.arange(n + 1)[:, None] - k, n - k, log_tails, 1)
-            weighted = by_count - plan.log_threshold_weights(setting, block) - math.log(share)
+            weighted = by_count - plan.log_threshold_weights(setting, band) - math.log(share)
             least = np.minimum(least, np.take_along_axis(weighted, in_tails, axis=0).min(1))
-        if evidence.has_kernels:
-            designed, _ = evidence.kernels(block)
+        if tests.has_kernels:
+            designed, _ = tests.kernels(band)
             sums = designed.statistics(in_cells, in_cells)
             least = np.minimum(least, designed.log_pvalue(sums, k))
         return least <= level
 
-    verdicts = [rejected(b, k) for b in plan.blocks(n) for k in range(b.first, b.last + 1)]
+    verdicts = [rejected(b, k) for b in plan.bands(n) for k in range(b.first, b.last + 1)]
     return Outcomes(edges, places, np.logical_and.accumulate(verdicts).sum(0))

@@ -84,8 +84,8 @@ def top_hits(means: Floats, rng: Rng) -> tuple[Floats, dict[str, Any]]:
 def worst_means(n: int, k: int, df: float | None = None) -> list[float]:
     """Return, for each known-sigma kernel that tests k, the mean where its moment is largest."""
     noise = Noise(df)
-    evidence = Problem(Sketch.from_values(np.ones(n)).reading(0), noise, 1, True).at(1.0)
-    kernels, _ = evidence.kernels(next(block for block in plan.blocks(n) if block.last >= k))
+    tests = Problem(Sketch.from_values(np.ones(n)).reading(0), noise, 1, True).at(1.0)
+    kernels, _ = tests.kernels(next(band for band in plan.bands(n) if band.last >= k))
     means = np.arange(0, 14, 0.01)
     moments = cell_probabilities(noise.tails(means, kernels.edges)) @ np.exp(kernels.values.T)
     return [round(float(mean), 2) for mean in means[moments.argmax(0)]]

@@ -43,11 +43,11 @@ class Problem:
     held_to_unit_sigma: bool = False
 
     def at(self, sigma: float) -> KnownSigma:
-        """Return the evidence for one known noise level."""
+        """Return the tests for one known noise level."""
         return KnownSigma(self.tally, self._setting(True), sigma, trust_shape=self.trust_shape)
 
     def over(self, stretches: tuple[int, int]) -> UnknownSigma:
-        """Return the evidence for every noise level in these stretches."""
+        """Return the tests for every noise level in these stretches."""
         setting = self._setting(False)
         return UnknownSigma(self.tally, setting, stretches, trust_shape=self.trust_shape)
 

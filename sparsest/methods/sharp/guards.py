@@ -11,7 +11,7 @@ import numpy as np
 from sparsest.arrays import Floats, Ints
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.binomial import log_count_tail
-from sparsest.methods.sharp.plan import Block, Setting
+from sparsest.methods.sharp.plan import Band, Setting
 from sparsest.methods.sharp.search import Hypotheses
 from sparsest.model.noise import TAIL_ERROR
 from sparsest.tally import STEPS_PER_OCTAVE, Tally
@@ -31,17 +31,17 @@ def _in_units(octaves: Floats, steps: Ints) -> Floats:
 
 
 class Guards:
-    """The order-statistic parts of one block's test. `steps` give sigma = 2^(step / 1024).
+    """The order-statistic parts of one band's test. `steps` give sigma = 2^(step / 1024).
 
     Each part takes one k and many steps, or many k and one step.
     """
 
-    def __init__(self, tally: Tally, setting: Setting, block: Block, trust_shape: bool) -> None:
-        self._tally, self._setting, self._block = tally, setting, block
+    def __init__(self, tally: Tally, setting: Setting, band: Band, trust_shape: bool) -> None:
+        self._tally, self._setting, self._band = tally, setting, band
         self._trust_shape = trust_shape
-        self._shares = plan.shares(setting, block)
-        self._largest = plan.largest_values(setting, block)
-        nulls = setting.n - block.last
+        self._shares = plan.shares(setting, band)
+        self._largest = plan.largest_values(setting, band)
+        nulls = setting.n - band.last
         fewest = 1.5 * len(self._largest.ranks)
         rungs = np.arange(max(math.ceil(math.log(0.6 * nulls / fewest, _RANK_RATIO)), 1))
         self.ranks = np.ceil(0.6 * nulls / _RANK_RATIO**rungs).astype(np.int64)
@@ -50,7 +50,7 @@ class Guards:
         self.sliding = self.ranks < 0.05 * nulls
 
         small = np.unique(np.maximum(np.ceil(_SMALL_SHARES * nulls), min(3, setting.n))).astype(int)
-        self.small, middle = small + block.last, len(small) // 2
+        self.small, middle = small + band.last, len(small) // 2
         if setting.kernels:
             # Low ranks see a heap of nulls near 0, and high ones a sample that is mostly signal.
             more = [small[0], small[middle], setting.n - nulls // 100]
@@ -58,7 +58,7 @@ class Guards:
         self._ceilings = tally.ceiling_of_smallest(self.small)
         # The sigma that a middling small value suggests, were it a null. It only steers the search.
         rank = small[middle : middle + 1]
-        value = tally.ceiling_of_smallest(rank + (0 if setting.kernels else block.last))
+        value = tally.ceiling_of_smallest(rank + (0 if setting.kernels else band.last))
         quantile = setting.noise.threshold(1 - rank / (setting.n + 1))
         steps = STEPS_PER_OCTAVE * float((_octaves(value) - np.log2(quantile))[0])
         self.centre = round(steps) if math.isfinite(steps) else None
@@ -69,19 +69,19 @@ class Guards:
         values = _in_units(
             _octaves(self._tally.floor_of_largest(np.add.outer(k, self._largest.ranks))), steps
         )
-        nulls = setting.n - self._block.first
+        nulls = setting.n - self._band.first
         log_tails = setting.noise.log_null_tail(values)
         found = self._largest.log_pvalue(log_tails, nulls, setting.block_size)
         return found - math.log(self._shares.extremes)
 
     def width(self, k: Hypotheses, steps: Ints) -> Floats:
         """Return the weighted log p-value of the counts of large values. It rises with sigma."""
-        setting, block = self._setting, self._block
+        setting, band = self._setting, self._band
         if self._shares.thresholds == 0:
             return np.full(len(steps), np.inf)
         k = np.asarray(k)[..., None]
-        counts = self.ranks + np.where(self.sliding, 0, block.last - k)
-        trials = setting.n - np.where(self.sliding, block.first, k)
+        counts = self.ranks + np.where(self.sliding, 0, band.last - k)
+        trials = setting.n - np.where(self.sliding, band.first, k)
         values = _in_units(_octaves(self._tally.floor_of_largest(k + counts)), steps)
         log_tails = setting.noise.log_null_tail(values)
         local = log_count_tail(counts, trials, log_tails, setting.block_size)

@@ -1,4 +1,4 @@
-"""A block's kernels with their certified moments, and their p-value (Lemmas 3 to 6, and 9)."""
+"""A band's kernels with their certified moments, and their p-value (Lemmas 3 to 6, and 9)."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from sparsest.arrays import Floats, Ints
 from sparsest.methods.sharp.design import Designer
 from sparsest.methods.sharp.moments import MomentBounds, Moments
 from sparsest.methods.sharp.overlap import log_shares
-from sparsest.methods.sharp.plan import Block, Setting, shares
+from sparsest.methods.sharp.plan import Band, Setting, shares
 from sparsest.methods.sharp.search import Hypotheses
 from sparsest.methods.sharp.shapes import alternatives
 from sparsest.model.noise import Noise
@@ -59,17 +59,17 @@ class Kernels:
 
 
 def certified_kernels(
-    setting: Setting, block: Block, planned: Floats, edges: Floats, log_width: float = 0.0
+    setting: Setting, band: Band, planned: Floats, edges: Floats, log_width: float = 0.0
 ) -> Kernels:
     """Return the kernels designed on the `planned` edges, carried over to the actual `edges`."""
-    return _certified(setting, block, planned.tobytes(), edges.tobytes(), log_width)
+    return _certified(setting, band, planned.tobytes(), edges.tobytes(), log_width)
 
 
 @lru_cache(maxsize=1024)
 def _certified(
-    setting: Setting, block: Block, planned: bytes, actual: bytes, log_width: float
+    setting: Setting, band: Band, planned: bytes, actual: bytes, log_width: float
 ) -> Kernels:
-    values, priorities = _designed(setting, block, planned)
+    values, priorities = _designed(setting, band, planned)
     edges = np.frombuffer(actual)
     values = _carried_over(values, np.frombuffer(planned), edges)
     usable = np.abs(values).max(1)[:, None] * MULTIPLES <= _LARGEST_EXPONENT
@@ -77,10 +77,10 @@ def _certified(
     bound = _moment_bounds(setting.noise, actual, log_width)
     multiples = MULTIPLES[columns]
     rows = multiples[:, None] * values[owners]
-    moments, shortfalls = bound.with_shortfalls(rows, setting.n - block.last)
-    log_exposures = block.first // setting.block_size * shortfalls
+    moments, shortfalls = bound.with_shortfalls(rows, setting.n - band.last)
+    log_exposures = band.first // setting.block_size * shortfalls
     log_weights = log_shares(priorities, owners, multiples, log_exposures)
-    log_weights += math.log(shares(setting, block).kernels)
+    log_weights += math.log(shares(setting, band).kernels)
     return Kernels(setting, edges, values, log_weights, owners, multiples, moments)
 
 
@@ -104,9 +104,9 @@ def _centres(edges: Floats) -> Floats:
 
 
 @lru_cache(maxsize=1024)
-def _designed(setting: Setting, block: Block, planned: bytes) -> tuple[Floats, Floats]:
+def _designed(setting: Setting, band: Band, planned: bytes) -> tuple[Floats, Floats]:
     # Dependent values carry the evidence of n / block_size independent ones.
-    n, k = setting.n / setting.block_size, block.typical(setting.n) / setting.block_size
+    n, k = setting.n / setting.block_size, band.typical(setting.n) / setting.block_size
     designer = _designer(setting.noise, planned)
     targets = alternatives(n, k, setting.known_sigma)
     priorities = np.array([target.priority for target in targets])

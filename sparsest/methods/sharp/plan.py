@@ -1,6 +1,6 @@
-"""Every choice that the tests make before seeing the data: blocks of k, cells and weights.
+"""Every choice that the tests make before seeing the data: bands of k, cells and weights.
 
-Nothing here depends on the values or on alpha. Validity needs only that the weights of a block
+Nothing here depends on the values or on alpha. Validity needs only that the weights of a band
 sum to at most 1; the rest is power, chosen on random scenarios (docs/power.md).
 """
 
@@ -37,14 +37,14 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Block:
+class Band:
     """The hypotheses k = first, ..., last, which share one test."""
 
     first: int
     last: int
 
     def typical(self, n: int) -> float:
-        """Return the k that the block's test is designed for: its middle on the logit scale."""
+        """Return the k that the band's test is designed for: its middle on the logit scale."""
         odds = [(k + 0.5) / (n - k + 0.5) for k in (self.first, self.last)]
         middle = math.sqrt(odds[0] * odds[1])
         return max((n + 1) * middle / (1 + middle) - 0.5, 0.3)
@@ -52,7 +52,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Shares:
-    """How a block's test divides alpha."""
+    """How a band's test divides alpha."""
 
     extremes: float
     thresholds: float
@@ -61,27 +61,27 @@ class Shares:
 
 
 @lru_cache(maxsize=64)
-def blocks(n: int) -> tuple[Block, ...]:
-    """Split 0, ..., n - 1 into blocks, in each of which k and n - k change by a bounded factor."""
+def bands(n: int) -> tuple[Band, ...]:
+    """Split 0, ..., n - 1 into bands, in each of which k and n - k change by a bounded factor."""
     made, first = [], 0
     while first < n:
         ratio = _BLOCK_RATIO if 4 * first >= math.sqrt(n) else _BLOCK_RATIO**2
         odds = ratio * (first + 0.5) / (n - first + 0.5)
         last = min(max(math.floor((n + 1) * odds / (1 + odds) - 0.5), first), n - 1)
-        made.append(Block(first, last))
+        made.append(Band(first, last))
         first = last + 1
     return tuple(made)
 
 
 @lru_cache(maxsize=1024)
-def shares(setting: Setting, block: Block) -> Shares:
+def shares(setting: Setting, band: Band) -> Shares:
     """Favour the largest values while k is so small that losing a count or two matters."""
     if setting.n == 1:
         return Shares(_WHOLE, 0.0, 0.0, 0.0)
-    k = block.typical(setting.n)
+    k = band.typical(setting.n)
     # Kernels take over sooner than tail counts do.
     top = 0.02 + 0.7 / (1 + (k / 20) ** 2) if setting.kernels else 0.03 + 0.8 / (1 + (k / 28) ** 2)
-    if block.last == 0:
+    if band.last == 0:
         # Is there any signal at all? Dense signal deserves its half, once n can reveal it.
         top = 0.45 + 0.4 / (1 + setting.n / 10)
     if not setting.known_sigma:
@@ -98,9 +98,9 @@ def shares(setting: Setting, block: Block) -> Shares:
     return Shares(top, 0.7 * rest, 0.3 * rest, 0.0)
 
 
-def largest_values(setting: Setting, block: Block) -> Extremes:
+def largest_values(setting: Setting, band: Band) -> Extremes:
     """Return the ranks whose joint law is used. Dependent values leave only the first."""
-    count = min(max((setting.n - block.last) // 10, 1), _MOST_RANKS)
+    count = min(max((setting.n - band.last) // 10, 1), _MOST_RANKS)
     return extremes(count if setting.block_size == 1 else 1, _RANK_DECAY)
 
 
@@ -114,10 +114,10 @@ def threshold_tails(setting: Setting) -> Floats:
 
 
 @lru_cache(maxsize=1024)
-def log_threshold_weights(setting: Setting, block: Block) -> Floats:
+def log_threshold_weights(setting: Setting, band: Band) -> Floats:
     """Favour the thresholds whose counts scatter by a modest part of k."""
     n, tails = setting.n, threshold_tails(setting)
-    k = block.typical(n)
+    k = band.typical(n)
     scatter = np.sqrt(setting.block_size * (n - k) * tails / (1 - tails))
     weights = 0.15 + np.exp(-((np.log(scatter / (0.05 * k + 1)) / 1.5) ** 2))
     return np.asarray(np.log(weights / weights.sum()))

@@ -10,7 +10,7 @@ import numpy as np
 
 from sparsest.arrays import Floats, Ints
 from sparsest.findings import Bound, Check
-from sparsest.methods.sharp.plan import Block, blocks
+from sparsest.methods.sharp.plan import Band, bands
 
 # Log p-values are rounded up to this grid, and alpha down to it, so that the test and the bound
 # compare the same two numbers.
@@ -23,27 +23,27 @@ Part = Callable[[Hypotheses], Floats]
 _TRIED_AT_ONCE = 16
 
 
-class Evidence(Protocol):
-    """A sample under test. Within a block, the p-value never falls as k grows.
+class Tests(Protocol):
+    """A sample's test of each k. Within a band, the p-value never falls as k grows.
 
-    A `place` stands for a noise level, and means something only to the evidence that gave it.
+    A `place` stands for a noise level, and means something only to the tests that gave it.
     """
 
     @property
     def n(self) -> int:
         """The number of values."""
 
-    def peak(self, block: Block, k: int, floor: float) -> tuple[float, int]:
+    def peak(self, band: Band, k: int, floor: float) -> tuple[float, int]:
         """Return the log p-value of k and the place where it is reached, if it is above `floor`.
 
         Otherwise return some number up to `floor`, and any place.
         """
 
-    def rejects(self, block: Block, k: int, level: float) -> bool:
+    def rejects(self, band: Band, k: int, level: float) -> bool:
         """Return whether the log p-value of k is at most `level`."""
 
-    def parts(self, block: Block, place: int) -> Mapping[str, Part]:
-        """Return the parts of the block's test at a place: k -> weighted log p-value."""
+    def parts(self, band: Band, place: int) -> Mapping[str, Part]:
+        """Return the parts of the band's test at a place: k -> weighted log p-value."""
 
     def sigma(self, place: int) -> float | None:
         """Return the noise level of a place, unless sigma is known."""
@@ -63,28 +63,28 @@ def first_accepted(rejects: Callable[[int], bool], low: int, high: int) -> int:
     return low
 
 
-def smallest_accepted(evidence: Evidence, alpha: float) -> int:
+def smallest_accepted(tests: Tests, alpha: float) -> int:
     """Return the bound alone: the smallest k that its own test does not reject."""
     level = log_level(alpha)
-    for block in blocks(evidence.n):
-        rejects = partial(evidence.rejects, block, level=level)
-        if not rejects(block.last):
-            return first_accepted(rejects, block.first, block.last)
-    return evidence.n
+    for band in bands(tests.n):
+        rejects = partial(tests.rejects, band, level=level)
+        if not rejects(band.last):
+            return first_accepted(rejects, band.first, band.last)
+    return tests.n
 
 
-def lower_bound(evidence: Evidence, alpha: float) -> Bound:
+def lower_bound(tests: Tests, alpha: float) -> Bound:
     """Return the bound, with how far each part of the deciding test gets on its own."""
-    value, level = smallest_accepted(evidence, alpha), log_level(alpha)
-    k = min(value, evidence.n - 1)
-    _, place = evidence.peak(_block_of(evidence.n, k), k, level if k == value else -math.inf)
-    parts = evidence.parts(_block_of(evidence.n, value - 1), place)
+    value, level = smallest_accepted(tests, alpha), log_level(alpha)
+    k = min(value, tests.n - 1)
+    _, place = tests.peak(_band_of(tests.n, k), k, level if k == value else -math.inf)
+    parts = tests.parts(_band_of(tests.n, value - 1), place)
     components = {name: float(_reach(part, level, value)) for name, part in parts.items()}
-    return Bound(value, components, evidence.sigma(place) if k == value else None)
+    return Bound(value, components, tests.sigma(place) if k == value else None)
 
 
-def _block_of(n: int, k: int) -> Block:
-    return next(block for block in blocks(n) if block.last >= k)
+def _band_of(n: int, k: int) -> Band:
+    return next(band for band in bands(n) if band.last >= k)
 
 
 def _reach(part: Part, level: float, bound: int) -> int:
@@ -112,22 +112,22 @@ class PValue:
     checks: tuple[Check, ...] = field(compare=False)
 
 
-def pvalue(evidence: Evidence, k0: int, alpha: float) -> PValue:
+def pvalue(tests: Tests, k0: int, alpha: float) -> PValue:
     """Return the p-value of "at most k0": the largest over k <= k0. The checks are that k's."""
-    if k0 >= evidence.n:  # Always true, so no part has anything against it.
-        names = evidence.parts(blocks(evidence.n)[-1], 0)
+    if k0 >= tests.n:  # Always true, so no part has anything against it.
+        names = tests.parts(bands(tests.n)[-1], 0)
         return PValue(0.0, tuple(Check(name, 0.0, -math.log10(alpha), False) for name in names))
-    largest, hardest = -math.inf, (Block(0, 0), 0, 0)
-    for block in reversed([block for block in blocks(evidence.n) if block.first <= k0]):
-        k = min(block.last, k0)
-        found, place = evidence.peak(block, k, largest)
+    largest, hardest = -math.inf, (Band(0, 0), 0, 0)
+    for band in reversed([band for band in bands(tests.n) if band.first <= k0]):
+        k = min(band.last, k0)
+        found, place = tests.peak(band, k, largest)
         if found > largest:
-            largest, hardest = found, (block, k, place)
+            largest, hardest = found, (band, k, place)
         if largest >= 0:
             break
-    block, k, place = hardest
+    band, k, place = hardest
     checks = []
-    for name, part in evidence.parts(block, place).items():
+    for name, part in tests.parts(band, place).items():
         own = _rounded_up(float(part(k)))
         rejects = own <= log_level(alpha)
         checks.append(Check(name, abs(own) / math.log(10), -math.log10(alpha), rejects))

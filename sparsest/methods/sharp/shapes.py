@@ -1,4 +1,4 @@
-"""The alternatives that a block's kernels are designed against, and their priorities."""
+"""The alternatives that a band's kernels are designed against, and their priorities."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ class Alternative:
 
     `scale` is the true noise level over the one under test; None is the one that is hardest to
     tell from the null hypothesis. `share` is the share of non-zero means; None is the least that
-    can be detected. `priority` is relative to the block's other alternatives.
+    can be detected. `priority` is relative to the band's other alternatives.
     """
 
     size: float

@@ -12,7 +12,7 @@ import numpy as np
 from sparsest.arrays import Floats, Ints
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.kernels import Kernels, certified_kernels, distinct_edges
-from sparsest.methods.sharp.plan import Block, Setting
+from sparsest.methods.sharp.plan import Band, Setting
 from sparsest.tally import STEPS_PER_OCTAVE, Cut, Tally, grid_value
 
 _LOG_STEP = math.log(2) / STEPS_PER_OCTAVE
@@ -31,36 +31,36 @@ class Sweep:
         uncertainty = math.sqrt(setting.block_size / setting.n) / _LOG_STEP
         self.run = 1 if self.aligned else int(min(max(uncertainty / 2, 3), 32))
         self._pages: dict[int, Cut] = {}
-        self._page_sums: dict[tuple[Block, int], Floats] = {}
-        self._run_sums: dict[tuple[Block, int], tuple[Kernels, Floats] | None] = {}
+        self._page_sums: dict[tuple[Band, int], Floats] = {}
+        self._run_sums: dict[tuple[Band, int], tuple[Kernels, Floats] | None] = {}
 
-    def log_pvalues(self, block: Block, k: int, stretches: Ints) -> Floats:
+    def log_pvalues(self, band: Band, k: int, stretches: Ints) -> Floats:
         """Return the kernels' weighted log p-value of k on each of these sorted stretches."""
         if self.aligned:
-            return self._aligned(block, k, stretches)
+            return self._aligned(band, k, stretches)
         runs, places = np.unique(stretches // self.run, return_inverse=True)
-        return np.array([self._moved(block, k, int(run)) for run in runs])[places]
+        return np.array([self._moved(band, k, int(run)) for run in runs])[places]
 
-    def _aligned(self, block: Block, k: int, stretches: Ints) -> Floats:
-        kernels = certified_kernels(self._setting, block, self._planned, self._planned, _LOG_STEP)
+    def _aligned(self, band: Band, k: int, stretches: Ints) -> Floats:
+        kernels = certified_kernels(self._setting, band, self._planned, self._planned, _LOG_STEP)
         pages, places = np.unique(stretches // _PAGE, return_inverse=True)
         for page in pages.tolist():
             if page not in self._pages:
                 starts = page * _PAGE + np.arange(_PAGE)
                 self._pages[page] = self._tally.cut(starts[:, None] + self._indices)
-            if (block, page) not in self._page_sums:
+            if (band, page) not in self._page_sums:
                 cut = self._pages[page]
-                self._page_sums[block, page] = kernels.statistics(cut.fewest, cut.most)
-        sums = np.concatenate([self._page_sums[block, page] for page in pages.tolist()])
+                self._page_sums[band, page] = kernels.statistics(cut.fewest, cut.most)
+        sums = np.concatenate([self._page_sums[band, page] for page in pages.tolist()])
         return kernels.log_pvalue(sums[places * _PAGE + stretches % _PAGE], k)
 
-    def _moved(self, block: Block, k: int, run: int) -> float:
-        if (block, run) not in self._run_sums:
-            self._run_sums[block, run] = self._certify_run(block, run)
-        found = self._run_sums[block, run]
+    def _moved(self, band: Band, k: int, run: int) -> float:
+        if (band, run) not in self._run_sums:
+            self._run_sums[band, run] = self._certify_run(band, run)
+        found = self._run_sums[band, run]
         return math.inf if found is None else float(found[0].log_pvalue(found[1], k))
 
-    def _certify_run(self, block: Block, run: int) -> tuple[Kernels, Floats] | None:
+    def _certify_run(self, band: Band, run: int) -> tuple[Kernels, Floats] | None:
         cut = self._tally.cut(self._indices + run * self.run)
         with np.errstate(over="ignore"):
             edges = self._planned * (1.0 if cut.shifts is None else np.exp2(cut.shifts))
@@ -68,5 +68,5 @@ class Sweep:
         if len(kept) < 2:
             return None
         width = self.run * _LOG_STEP
-        kernels = certified_kernels(self._setting, block, self._planned, edges[kept], width)
+        kernels = certified_kernels(self._setting, band, self._planned, edges[kept], width)
         return kernels, kernels.statistics(cut.fewest[kept], cut.most[kept])

@@ -12,7 +12,7 @@ import numpy as np
 
 from sparsest.arrays import Floats, Ints
 from sparsest.methods.sharp.guards import Guards
-from sparsest.methods.sharp.plan import Block, Setting
+from sparsest.methods.sharp.plan import Band, Setting
 from sparsest.methods.sharp.search import Hypotheses, Part, spread
 from sparsest.methods.sharp.sweep import Sweep
 from sparsest.tally import STEPS_PER_OCTAVE, Tally, grid_value
@@ -56,7 +56,7 @@ def _shaped_like_k(part: Part, k: Hypotheses) -> Floats:
 
 
 class UnknownSigma:
-    """The evidence against "at most k non-zero means, for some sigma in these stretches".
+    """The tests of "at most k non-zero means, for some sigma in these stretches".
 
     `trust_shape` False leaves only the parts that reject a small sigma, for data that are plainly
     not Gaussian.
@@ -73,118 +73,118 @@ class UnknownSigma:
         self.n, self._setting, self._tally, self._ends = setting.n, setting, tally, stretches
         self._trust_shape = trust_shape and self.n > 1
         self._sweep = Sweep(tally, setting) if setting.kernels and self._trust_shape else None
-        self._guards: dict[Block, Guards] = {}
-        self._windows: dict[tuple[Block, float], tuple[int, int]] = {}
+        self._guards: dict[Band, Guards] = {}
+        self._windows: dict[tuple[Band, float], tuple[int, int]] = {}
 
-    def peak(self, block: Block, k: int, floor: float) -> tuple[float, int]:
-        found = self._search(block, k, floor, math.inf)
+    def peak(self, band: Band, k: int, floor: float) -> tuple[float, int]:
+        found = self._search(band, k, floor, math.inf)
         return min(found.value, 0.0), found.place
 
-    def rejects(self, block: Block, k: int, level: float) -> bool:
-        return self._search(block, k, level, level).value <= level
+    def rejects(self, band: Band, k: int, level: float) -> bool:
+        return self._search(band, k, level, level).value <= level
 
-    def parts(self, block: Block, place: int) -> dict[str, Part]:
-        guards, stretch = self._guards_of(block), np.array([place])
+    def parts(self, band: Band, place: int) -> dict[str, Part]:
+        guards, stretch = self._guards_of(band), np.array([place])
         parts = {
             "largest_values": partial(guards.extremes, steps=stretch + 1),
             "tail_counts": partial(guards.width, steps=stretch + 1),
             "narrowness": partial(guards.narrowness, steps=stretch),
         }
         if self._setting.kernels:
-            parts["kernels"] = partial(self._kernels_of_each, block, stretch)
+            parts["kernels"] = partial(self._kernels_of_each, band, stretch)
         return {name: partial(_shaped_like_k, part) for name, part in parts.items()}
 
-    def _kernels_of_each(self, block: Block, stretch: Ints, k: Hypotheses) -> Floats:
-        return np.array([self._kernels(block, each, stretch) for each in np.ravel(k).tolist()])
+    def _kernels_of_each(self, band: Band, stretch: Ints, k: Hypotheses) -> Floats:
+        return np.array([self._kernels(band, each, stretch) for each in np.ravel(k).tolist()])
 
     def sigma(self, place: int) -> float | None:
         middle = float(grid_value(place)) * 2 ** (0.5 / STEPS_PER_OCTAVE)
         return middle if 0 < middle < math.inf else None
 
-    def _guards_of(self, block: Block) -> Guards:
-        if block not in self._guards:
-            self._guards[block] = Guards(self._tally, self._setting, block, self._trust_shape)
-        return self._guards[block]
+    def _guards_of(self, band: Band) -> Guards:
+        if band not in self._guards:
+            self._guards[band] = Guards(self._tally, self._setting, band, self._trust_shape)
+        return self._guards[band]
 
-    def _kernel_reach(self, block: Block) -> tuple[int, int]:
+    def _kernel_reach(self, band: Band) -> tuple[int, int]:
         """Return the first and last stretch on which kernels are consulted; there may be none."""
-        centre = self._guards_of(block).centre
+        centre = self._guards_of(band).centre
         if self._sweep is None or centre is None:
             return WHOLE_LINE[1] + 1, WHOLE_LINE[1]
         below, above = (centre + STEPS_PER_OCTAVE * octaves for octaves in _KERNEL_OCTAVES)
         return below, above
 
-    def _kernels(self, block: Block, k: int, stretches: Ints) -> Floats:
-        near, far = self._kernel_reach(block)
+    def _kernels(self, band: Band, k: int, stretches: Ints) -> Floats:
+        near, far = self._kernel_reach(band)
         within = (stretches >= near) & (stretches <= far)
         found = np.full(len(stretches), np.inf)
         if self._sweep is not None and within.any():
-            found[within] = self._sweep.log_pvalues(block, k, stretches[within])
+            found[within] = self._sweep.log_pvalues(band, k, stretches[within])
         return found
 
-    def _fence(self, block: Block, k: int, nodes: Ints) -> tuple[Floats, Floats]:
+    def _fence(self, band: Band, k: int, nodes: Ints) -> tuple[Floats, Floats]:
         """Return the guards' log p-value at each node, and a bound on it between neighbours."""
-        guards = self._guards_of(block)
+        guards = self._guards_of(band)
         rising = np.minimum(guards.extremes(k, nodes + 1), guards.width(k, nodes + 1))
         falling = guards.narrowness(k, nodes)
         return np.minimum(rising, falling), np.minimum(rising[1:], falling[:-1])
 
-    def _search(self, block: Block, k: int, floor: float, enough: float) -> _Peak:
-        centre = min(max(self._guards_of(block).centre or 0, self._ends[0]), self._ends[1])
+    def _search(self, band: Band, k: int, floor: float, enough: float) -> _Peak:
+        centre = min(max(self._guards_of(band).centre or 0, self._ends[0]), self._ends[1])
         peak = _Peak(floor, enough, centre, centre)
-        near, far = self._kernel_reach(block)
+        near, far = self._kernel_reach(band)
         if floor == -math.inf:
             # Any stretch's own p-value is a floor that shortens the window.
-            first, last = self._window(block, k, math.log(0.5))
+            first, last = self._window(band, k, math.log(0.5))
             for start in (centre, (first + last) // 2):
-                self._among(block, k, np.clip([start], *self._ends), peak)
-            first, last = self._window(block, k, peak.value)
+                self._among(band, k, np.clip([start], *self._ends), peak)
+            first, last = self._window(band, k, peak.value)
         else:
-            # The window of the block's last k holds that of every other k.
-            if (block, floor) not in self._windows:
-                self._windows[block, floor] = self._window(block, block.last, floor)
-            first, last = self._windows[block, floor]
-        self._among(block, k, np.arange(max(first, near), min(last, far) + 1), peak)
-        self._guards_alone(block, k, first, min(last, near - 1), peak)
-        self._guards_alone(block, k, max(first, far + 1), last, peak)
+            # The window of the band's last k holds that of every other k.
+            if (band, floor) not in self._windows:
+                self._windows[band, floor] = self._window(band, band.last, floor)
+            first, last = self._windows[band, floor]
+        self._among(band, k, np.arange(max(first, near), min(last, far) + 1), peak)
+        self._guards_alone(band, k, first, min(last, near - 1), peak)
+        self._guards_alone(band, k, max(first, far + 1), last, peak)
         return peak
 
-    def _window(self, block: Block, k: int, floor: float) -> tuple[int, int]:
+    def _window(self, band: Band, k: int, floor: float) -> tuple[int, int]:
         """Return first and last stretches outside which the guards are at most `floor`."""
         first, last = self._ends
-        centre = self._guards_of(block).centre or 0
+        centre = self._guards_of(band).centre or 0
         nodes = np.unique(np.clip(np.r_[first, centre + _FAN, last], first, last))
         # A closer window is worth a second look where each run of stretches is certified anew.
         for _ in range(1 if self._sweep is None or self._sweep.aligned else 2):
             if first >= last:
                 break
-            live = np.flatnonzero(self._fence(block, k, nodes)[1] > floor)
+            live = np.flatnonzero(self._fence(band, k, nodes)[1] > floor)
             if len(live) == 0:
                 return first, first - 1
             first, last = int(nodes[live[0]]), int(nodes[live[-1] + 1])
             nodes = np.unique(np.r_[spread(first, last), nodes[live]])
         return first, last
 
-    def _among(self, block: Block, k: int, stretches: Ints, peak: _Peak) -> None:
+    def _among(self, band: Band, k: int, stretches: Ints, peak: _Peak) -> None:
         """Raise the peak to the largest p-value on these sorted stretches, kernels included."""
         if len(stretches) == 0 or peak.done:
             return
-        kernels = self._kernels(block, k, stretches)
+        kernels = self._kernels(band, k, stretches)
         alive = kernels > peak.value
         while alive.any() and not peak.done:
             stretches, kernels = stretches[alive], kernels[alive]
             chosen = np.union1d(spread(0, len(stretches) - 1), np.argmax(kernels))
-            at_nodes, between = self._fence(block, k, stretches[chosen])
+            at_nodes, between = self._fence(band, k, stretches[chosen])
             peak.offer(np.minimum(at_nodes, kernels[chosen]), stretches[chosen])
             bounds = np.repeat(np.r_[between, -np.inf], np.diff(chosen, append=len(stretches)))
             alive = np.minimum(bounds, kernels) > peak.value
             alive[chosen] = False
 
-    def _guards_alone(self, block: Block, k: int, first: int, last: int, peak: _Peak) -> None:
+    def _guards_alone(self, band: Band, k: int, first: int, last: int, peak: _Peak) -> None:
         """Raise the peak to the largest p-value from `first` to `last`, where no kernel is used."""
         while first <= last and not peak.done:
             nodes = spread(first, last)
-            at_nodes, between = self._fence(block, k, nodes)
+            at_nodes, between = self._fence(band, k, nodes)
             peak.offer(at_nodes, nodes)
             live = np.flatnonzero(between > peak.value)
             if len(live) == 0:

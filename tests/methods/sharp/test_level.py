@@ -33,18 +33,18 @@ def test_exact_level(n, method, alpha):
 @pytest.mark.parametrize("n", [1, 2, 3, 50, 6033, 10**11])
 @pytest.mark.parametrize("kernels", [True, False])
 @pytest.mark.parametrize("known", [True, False])
-def test_blocks_tile_and_weights_sum_to_one(n, kernels, known):
-    setting, blocks = plan.Setting(n, Noise(), 1, kernels, known), plan.blocks(n)
-    assert [b.first for b in blocks] == [0, *(b.last + 1 for b in blocks[:-1])]
-    assert blocks[-1].last == n - 1
-    for block in blocks:
-        shares = list(vars(plan.shares(setting, block)).values())
+def test_bands_tile_and_weights_sum_to_one(n, kernels, known):
+    setting, bands = plan.Setting(n, Noise(), 1, kernels, known), plan.bands(n)
+    assert [b.first for b in bands] == [0, *(b.last + 1 for b in bands[:-1])]
+    assert bands[-1].last == n - 1
+    for band in bands:
+        shares = list(vars(plan.shares(setting, band)).values())
         assert min(shares) >= 0
         assert 1 - 1e-9 < sum(shares) < 1
-        assert np.exp(plan.log_threshold_weights(setting, block)).sum() == pytest.approx(
+        assert np.exp(plan.log_threshold_weights(setting, band)).sum() == pytest.approx(
             1, abs=1e-13
         )
-        assert plan.largest_values(setting, block).weights.sum() == pytest.approx(1, abs=1e-13)
+        assert plan.largest_values(setting, band).weights.sum() == pytest.approx(1, abs=1e-13)
 
 
 @pytest.mark.parametrize("known", [True, False])
@@ -62,17 +62,17 @@ def test_blocks_tile_and_weights_sum_to_one(n, kernels, known):
 def test_the_kernels_weights_meet_lemma_9(known, n, k, block_size, df):
     """At every mean and noise level they spend at most their share, and somewhere nearly all."""
     setting = plan.Setting(n, Noise(df), block_size, known_sigma=known)
-    block = next(block for block in plan.blocks(n) if block.last >= k)
+    band = next(band for band in plan.bands(n) if band.last >= k)
     edges, width = grid_value(plan.cell_indices(setting)), 0.0 if known else 0.01
-    found = certified_kernels(setting, block, edges, edges, width)
+    found = certified_kernels(setting, band, edges, edges, width)
     heights = np.exp(found.multiples[:, None] * found.values[found.owners])
     means, spent = np.r_[np.arange(0, 14, 0.007), np.arange(14, 50)], []
     for scale in {1.0, np.exp(width)}:
         cells = cell_probabilities(setting.noise.tails(means, edges / scale))
         shortfalls = np.log(cells @ heights.T) - found.moments.log_sup
-        exposed = np.exp(found.log_weights + block.first // block_size * shortfalls)
+        exposed = np.exp(found.log_weights + band.first // block_size * shortfalls)
         spent.append(sum(exposed[:, found.owners == j].max(1) for j in set(found.owners)))
-    assert 0.85 < np.max(spent) / plan.shares(setting, block).kernels < 1
+    assert 0.85 < np.max(spent) / plan.shares(setting, band).kernels < 1
 
 
 @pytest.mark.parametrize("nulls_count", [12, 10_000])

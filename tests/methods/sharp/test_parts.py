@@ -55,8 +55,8 @@ def sample(signals=150, size=3.0, n=N):
     return np.random.default_rng(0).standard_normal(n) + size * (np.arange(n) < signals)
 
 
-def block_of(k, n=N):
-    return next(block for block in plan.blocks(n) if block.last >= k)
+def band_of(k, n=N):
+    return next(band for band in plan.bands(n) if band.last >= k)
 
 
 def tail(edges):
@@ -71,19 +71,19 @@ def log_count_pvalue(hits, trials, chance, block_size):
     return np.minimum(-trials * divergence / block_size, np.log(chance / share))
 
 
-def lemma_2(tally, setting, block, k, sigma):
-    calibration = plan.largest_values(setting, block)
+def lemma_2(tally, setting, band, k, sigma):
+    calibration = plan.largest_values(setting, band)
     largest = tally.ordered[::-1][k : k + len(calibration.ranks)]
-    log_tails, nulls = np.log(tail(largest / sigma)), setting.n - block.first
+    log_tails, nulls = np.log(tail(largest / sigma)), setting.n - band.first
     found = calibration.log_pvalue(log_tails, nulls, setting.block_size)
-    return found - math.log(plan.shares(setting, block).extremes)
+    return found - math.log(plan.shares(setting, band).extremes)
 
 
-def lemma_5(tally, kernels, block, k, edges, sigma, log_width=0.0):
+def lemma_5(tally, kernels, band, k, edges, sigma, log_width=0.0):
     """`edges` are in the units of the data, and the noise level is from `sigma` up."""
     size, cut = kernels.setting.block_size, np.r_[0, edges, np.inf]
     rows = kernels.multiples[:, None] * kernels.values[kernels.owners]
-    moments = MomentBounds(Noise(), edges / sigma, log_width)(rows, tally.n - block.last)
+    moments = MomentBounds(Noise(), edges / sigma, log_width)(rows, tally.n - band.last)
     sums = rows @ np.histogram(tally.ordered, cut)[0]
     for jumps, edge in zip(np.diff(rows).T, edges, strict=True):
         doubtful = [tally.reaching(edge * (1 + side * tally.doubt)) for side in (1, -1)]
@@ -101,28 +101,28 @@ TALLIES = [{}, {"doubt": 0.01}, {"coarse": 48, "doubt": 0.01}]
     ("k", "sigma", "block_size"), [(0, 1.0, 1), (100, 1.37, 1), (100, 3e-5, 2)]
 )
 def test_known_sigma(options, k, sigma, block_size):
-    tally, block = Values(sigma * sample(), **options), block_of(k)
-    evidence = Problem(tally, Noise(), block_size, kernels=True).at(sigma)
+    tally, band = Values(sigma * sample(), **options), band_of(k)
+    tests = Problem(tally, Noise(), block_size, kernels=True).at(sigma)
     setting, shift = plan.Setting(N, Noise(), block_size), round(1024 * math.log2(sigma))
 
     thresholds = tally.edges(plan.threshold_indices(setting) + shift)
     hits = tally.reaching(thresholds * (1 + tally.doubt)) - k
     local = log_count_pvalue(hits, N - k, tail(thresholds / sigma), block_size)
-    weights = plan.shares(setting, block).thresholds * np.exp(
-        plan.log_threshold_weights(setting, block)
+    weights = plan.shares(setting, band).thresholds * np.exp(
+        plan.log_threshold_weights(setting, band)
     )
     edges = np.unique(tally.edges(plan.cell_indices(setting) + shift))
     expected = {
-        "largest_values": lemma_2(tally, setting, block, k, sigma),
+        "largest_values": lemma_2(tally, setting, band, k, sigma),
         "tail_counts": (local - np.log(weights)).min(),
-        "kernels": lemma_5(tally, evidence.kernels(block)[0], block, k, edges, sigma),
+        "kernels": lemma_5(tally, tests.kernels(band)[0], band, k, edges, sigma),
     }
-    found = {name: float(part(k)) for name, part in evidence.parts(block, 0).items()}
+    found = {name: float(part(k)) for name, part in tests.parts(band, 0).items()}
     assert found == pytest.approx(expected, **CLOSE)
     least = min(0, *found.values())
-    assert evidence.peak(block, k, -math.inf)[0] == least
-    assert evidence.rejects(block, k, least)
-    assert not evidence.rejects(block, k, least - 1e-9)
+    assert tests.peak(band, k, -math.inf)[0] == least
+    assert tests.rejects(band, k, least)
+    assert not tests.rejects(band, k, least - 1e-9)
 
 
 @pytest.mark.parametrize("sigma", [1.0, 0.3])
@@ -130,17 +130,17 @@ def test_a_part_that_is_left_out_rejects_nothing(sigma):
     lone = Problem(Values([9.0]), Noise(), 1, kernels=True)
     withheld = Problem(Values(sample()), Noise(), 1, kernels=True, trust_shape=False)
     no_cells = Problem(Values(1e3 * sample(), coarse=10**6), Noise(), 1, kernels=True)
-    stretch, block = (round(1024 * math.log2(sigma)),) * 2, block_of(0)
-    for evidence, names in [
+    stretch, band = (round(1024 * math.log2(sigma)),) * 2, band_of(0)
+    for tests, names in [
         (lone.at(sigma), ["tail_counts", "kernels"]),
         (lone.over(stretch), ["tail_counts", "narrowness", "kernels"]),
         (withheld.at(sigma), ["kernels"]),
         (withheld.over(stretch), ["narrowness", "kernels"]),
         (no_cells.at(sigma), ["kernels"]),
     ]:
-        parts = evidence.parts(block, stretch[0])
+        parts = tests.parts(band, stretch[0])
         assert min(parts[name](0) for name in names) >= 0
-    assert Sweep(no_cells.tally, plan.Setting(N, Noise())).log_pvalues(block, 0, np.r_[900]) >= 0
+    assert Sweep(no_cells.tally, plan.Setting(N, Noise())).log_pvalues(band, 0, np.r_[900]) >= 0
 
 
 @pytest.mark.parametrize("kernels", [True, False])
@@ -151,24 +151,24 @@ def test_a_part_that_is_left_out_rejects_nothing(sigma):
 )
 def test_the_guards_are_those_of_lemma_8(kernels, block_size, k, signals, size, stretch):
     n = 6000
-    tally, block = Values(sample(signals, size, n)), block_of(k, n)
+    tally, band = Values(sample(signals, size, n)), band_of(k, n)
     setting = plan.Setting(n, Noise(), block_size, kernels, known_sigma=False)
-    guards, shares = Guards(tally, setting, block, True), plan.shares(setting, block)
+    guards, shares = Guards(tally, setting, band, True), plan.shares(setting, band)
     low, high = grid_value(stretch), grid_value(stretch + 1)
 
-    # A sliding rank counts the nulls of the block's first k, to be monotone in k.
-    ranks = guards.ranks + np.where(guards.sliding, k, block.last)
-    nulls = n - np.where(guards.sliding, block.first, k)
+    # A sliding rank counts the nulls of the band's first k, to be monotone in k.
+    ranks = guards.ranks + np.where(guards.sliding, k, band.last)
+    nulls = n - np.where(guards.sliding, band.first, k)
     chances = tail(tally.ordered[n - ranks] / high)
     large = log_count_pvalue(ranks - k, nulls, chances, block_size)
     free, chances = 0 if kernels else k, 1 - tail(tally.ordered[guards.small - 1] / low)
     small = log_count_pvalue(guards.small - free, n - free, chances, block_size)
     expected = {
-        "largest_values": lemma_2(tally, setting, block, k, high),
+        "largest_values": lemma_2(tally, setting, band, k, high),
         "tail_counts": large.min() + math.log(len(large) / shares.thresholds),
         "narrowness": small.min() + math.log(len(small) / shares.narrowness),
     }
-    parts = Problem(tally, Noise(), block_size, kernels).over(WHOLE_LINE).parts(block, stretch)
+    parts = Problem(tally, Noise(), block_size, kernels).over(WHOLE_LINE).parts(band, stretch)
     found = {name: float(parts[name](k)) for name in expected}
     assert found == pytest.approx(expected, **CLOSE)
     assert found["narrowness"] >= expected["narrowness"]
@@ -177,34 +177,34 @@ def test_the_guards_are_those_of_lemma_8(kernels, block_size, k, signals, size, 
 @pytest.mark.parametrize("kernels", [True, False])
 @pytest.mark.parametrize("known", [True, False])
 def test_many_k_at_once_get_what_each_gets_alone(kernels, known):
-    problem, block = Problem(Values(sample()), Noise(), 1, kernels), block_of(100)
-    each = np.array([block.first, 100, block.last])
-    evidence = problem.at(1.0) if known else problem.over(WHOLE_LINE)
-    for part in evidence.parts(block, 0).values():
+    problem, band = Problem(Values(sample()), Noise(), 1, kernels), band_of(100)
+    each = np.array([band.first, 100, band.last])
+    tests = problem.at(1.0) if known else problem.over(WHOLE_LINE)
+    for part in tests.parts(band, 0).values():
         np.testing.assert_allclose(part(each), [part(k) for k in each.tolist()], atol=1e-9)
 
 
 def test_exact_zeros_reject_no_sigma():
     tally = Values(np.r_[np.zeros(200), 100 + sample(n=400)])
-    evidence = Problem(tally, Noise(), 1, kernels=False).over(WHOLE_LINE)
-    assert evidence.parts(block_of(0), 0)["narrowness"](0) >= 0
+    tests = Problem(tally, Noise(), 1, kernels=False).over(WHOLE_LINE)
+    assert tests.parts(band_of(0), 0)["narrowness"](0) >= 0
 
 
 @pytest.mark.parametrize("options", TALLIES)
 def test_kernels_on_a_stretch(options):
     tally, k = Values(sample(), **options), 100
-    setting, block = plan.Setting(N, Noise(), known_sigma=False), block_of(k)
+    setting, band = plan.Setting(N, Noise(), known_sigma=False), band_of(k)
     sweep, indices = Sweep(tally, setting), plan.cell_indices(setting)
     stretches = np.array([-129, -1, 0, 300])
-    found = sweep.log_pvalues(block, k, stretches)
+    found = sweep.log_pvalues(band, k, stretches)
     for stretch, log_pvalue in zip(stretches, found, strict=True):
         first = stretch - stretch % sweep.run
         sigma, edges = grid_value(first), np.unique(tally.edges(indices + first))
-        kernels = certified_kernels(setting, block, grid_value(indices), edges / sigma)
+        kernels = certified_kernels(setting, band, grid_value(indices), edges / sigma)
         width = sweep.run * math.log(2) / 1024
-        expected = lemma_5(tally, kernels, block, k, edges, sigma, width)
+        expected = lemma_5(tally, kernels, band, k, edges, sigma, width)
         assert log_pvalue == pytest.approx(expected, **CLOSE)
-    parts = Problem(tally, Noise(), 1, kernels=True).over(WHOLE_LINE).parts(block, 300)
+    parts = Problem(tally, Noise(), 1, kernels=True).over(WHOLE_LINE).parts(band, 300)
     assert parts["kernels"](k) == pytest.approx(found[-1], **CLOSE)
 
 
@@ -215,21 +215,21 @@ def test_a_run_that_rounding_leaves_alone_keeps_the_planned_cells():
 
     tally, setting = CoarseNearZero(sample()), plan.Setting(N, Noise(), known_sigma=False)
     tally.moved = Values(sample(), coarse=48)
-    sweep, block, edges = (
+    sweep, band, edges = (
         Sweep(tally, setting),
-        block_of(100),
+        band_of(100),
         grid_value(plan.cell_indices(setting)),
     )
     first, width = sweep.run * (200 // sweep.run), sweep.run * math.log(2) / 1024
-    sigma, kernels = grid_value(first), certified_kernels(setting, block, edges, edges)
-    expected = lemma_5(tally, kernels, block, 100, sigma * edges, sigma, width)
-    assert sweep.log_pvalues(block, 100, np.r_[first]) == pytest.approx(expected, **CLOSE)
+    sigma, kernels = grid_value(first), certified_kernels(setting, band, edges, edges)
+    expected = lemma_5(tally, kernels, band, 100, sigma * edges, sigma, width)
+    assert sweep.log_pvalues(band, 100, np.r_[first]) == pytest.approx(expected, **CLOSE)
 
 
 def test_a_kernels_sum_is_rounded_down_term_by_term():
     setting = plan.Setting(N, Noise())
     edges = grid_value(plan.cell_indices(setting))
-    kernels = certified_kernels(setting, block_of(100), edges, edges)
+    kernels = certified_kernels(setting, band_of(100), edges, edges)
     counts = np.r_[N, Values(sample()).reaching(edges)]
     terms = np.diff(kernels.values, prepend=0.0) * counts
     given_up = [math.fsum(row) for row in terms] - kernels.statistics(counts[1:], counts[1:])

@@ -20,29 +20,29 @@ GRID = 2.0**-32
 
 
 class Table:
-    """Two parts whose log p-values rise within each block, and may fall between blocks."""
+    """Two parts whose log p-values rise within each band, and may fall between bands."""
 
     def __init__(self, n, rng):
         self.n, self.logs, start = n, {}, rng.choice([-7, -7, 0])
-        for block in plan.blocks(n):
-            top = rng.normal(start + 8 * block.last / n, 2)
-            self.logs[block] = {name: np.sort(top - rng.exponential(2, n)) for name in "ab"}
+        for band in plan.bands(n):
+            top = rng.normal(start + 8 * band.last / n, 2)
+            self.logs[band] = {name: np.sort(top - rng.exponential(2, n)) for name in "ab"}
 
     def at(self, k):
-        block = next(block for block in self.logs if block.last >= k)
-        return {name: logs[k] for name, logs in self.logs[block].items()}
+        band = next(band for band in self.logs if band.last >= k)
+        return {name: logs[k] for name, logs in self.logs[band].items()}
 
-    def peak(self, block, k, floor):
-        assert block.first <= k <= block.last
+    def peak(self, band, k, floor):
+        assert band.first <= k <= band.last
         found = min(0.0, *self.at(k).values())
         return (found, k) if found > floor else (floor, -1)
 
-    def rejects(self, block, k, level):
-        return self.peak(block, k, level)[0] <= level
+    def rejects(self, band, k, level):
+        return self.peak(band, k, level)[0] <= level
 
-    def parts(self, block, place):
+    def parts(self, band, place):
         assert place >= 0
-        return {name: logs.__getitem__ for name, logs in self.logs[block].items()}
+        return {name: logs.__getitem__ for name, logs in self.logs[band].items()}
 
     def sigma(self, place):
         return float(place)
@@ -57,7 +57,7 @@ def test_the_bound_and_the_pvalue_are_those_of_lemma_1(n):
         first = next(k for k, log in enumerate(logs) if log > math.log(alpha))
         bound = search.lower_bound(table, alpha)
         assert (bound.value, bound.sigma_at_bound) == (first, first if first < n else None)
-        deciding = next(block for block in table.logs if block.last >= first - 1)
+        deciding = next(band for band in table.logs if band.last >= first - 1)
         reach = {
             name: (own[:first] <= math.log(alpha)).sum()
             for name, own in table.logs[deciding].items()
@@ -113,7 +113,7 @@ class Landscape:
     def narrowness(self, k, steps):
         return self.curves[2][steps - self.start] + k
 
-    def log_pvalues(self, block, k, stretches):
+    def log_pvalues(self, band, k, stretches):
         return self.spikes[stretches - self.start] + k
 
     def scan(self, k, with_kernels):
@@ -129,28 +129,28 @@ class Landscape:
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kernels", ["none", "aligned", "moved"])
 def test_the_largest_pvalue_over_sigma_is_found_exactly(monkeypatch, kernels, seed):
-    rng, block = np.random.default_rng(seed), plan.Block(0, 2)
+    rng, band = np.random.default_rng(seed), plan.Band(0, 2)
     setting = plan.Setting(100, Noise(), kernels=kernels != "none", known_sigma=False)
     for _ in range(40):
         land = Landscape(rng, kernels == "aligned")
         for name in ("Guards", "Sweep"):
             monkeypatch.setattr(unknown, name, lambda *_, land=land: land)
-        evidence = unknown.UnknownSigma(SimpleNamespace(n=100), setting, land.ends)
+        tests = unknown.UnknownSigma(SimpleNamespace(n=100), setting, land.ends)
         for k in (0, 2):
             logs = land.scan(k, setting.kernels)
             largest = logs.max()
             for floor in (-math.inf, largest - 1):
-                found, place = evidence.peak(block, k, floor)
+                found, place = tests.peak(band, k, floor)
                 assert found == logs[place - land.ends[0]] == largest
-            assert evidence.rejects(block, k, largest)
-            assert not evidence.rejects(block, k, largest - 1e-9)
+            assert tests.rejects(band, k, largest)
+            assert not tests.rejects(band, k, largest - 1e-9)
 
 
 def test_a_stretch_is_reported_by_its_middle_if_that_is_a_positive_float():
     setting = plan.Setting(100, Noise(), kernels=False, known_sigma=False)
-    evidence = unknown.UnknownSigma(SimpleNamespace(n=100), setting, unknown.WHOLE_LINE)
-    assert evidence.sigma(-2048) == pytest.approx(2 ** (-2047.5 / 1024), rel=1e-14)
-    assert [evidence.sigma(end) for end in unknown.WHOLE_LINE] == [None, None]
+    tests = unknown.UnknownSigma(SimpleNamespace(n=100), setting, unknown.WHOLE_LINE)
+    assert tests.sigma(-2048) == pytest.approx(2 ** (-2047.5 / 1024), rel=1e-14)
+    assert [tests.sigma(end) for end in unknown.WHOLE_LINE] == [None, None]
 
 
 def test_the_stretches_cover_every_float_and_err_outwards():
@@ -176,7 +176,7 @@ def test_a_range_gets_the_documented_mix_of_three_results(sigma, signals):
         problem.at(sigma[0]),
         problem.over(unknown.WHOLE_LINE),
     ]
-    ranged, lowest, free = (search.smallest_accepted(evidence, 0.05) for evidence in three)
+    ranged, lowest, free = (search.smallest_accepted(tests, 0.05) for tests in three)
     bound = bounds.lower_bound(problem, scale_of(sigma), 0.05)
     assert bound.value == max(free, min(ranged, lowest))
     outside = any("outside the given range" in note for note in bound.notes)
@@ -186,7 +186,7 @@ def test_a_range_gets_the_documented_mix_of_three_results(sigma, signals):
         reached = search.lower_bound(three[0], 0.05).sigma_at_bound
         assert bound.sigma_at_bound == pytest.approx(reached, rel=1e-3)
     assert not bounds.verdict(problem, bound.value, scale_of(sigma), 0.05).reject
-    ranged, lowest, free = (search.pvalue(evidence, 60, 0.05).log for evidence in three)
+    ranged, lowest, free = (search.pvalue(tests, 60, 0.05).log for tests in three)
     assert bounds.verdict(problem, 60, scale_of(sigma), 0.05).log_pvalue == min(
         free, max(ranged, lowest)
     )

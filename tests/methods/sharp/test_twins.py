@@ -98,15 +98,15 @@ def test_calibration_table_is_a_close_upper_bound(tail):
 @pytest.mark.parametrize(("n", "k"), [(30, 6), (10**4, 700), (10**9, 10**8)])
 def test_moment_bounds_of_designed_kernels(n, k):
     setting = plan.Setting(n, Noise())
-    block = next(block for block in plan.blocks(n) if block.last >= k)
+    band = next(band for band in plan.bands(n) if band.last >= k)
     edges = grid_value(plan.cell_indices(setting))
-    kernels = certified_kernels(setting, block, edges, edges)
+    kernels = certified_kernels(setting, band, edges, edges)
     row = np.flatnonzero(kernels.multiples == 1)[0]
     kernel, found = kernels.values[kernels.owners[row]], kernels.moments
     null, sup = float(twin.log_moment(kernel, edges, 0)), float(twin.log_supremum(kernel, edges))
     assert 0 <= n * (found.log_null[row] - null) < 1e-2
     assert 0 <= found.log_sup[row] - sup < 3e-3 * (sup - null)
-    smoothing = float(twin.smoothing_constant(kernel, edges, n - block.last))
+    smoothing = float(twin.smoothing_constant(kernel, edges, n - band.last))
     assert smoothing <= math.exp(found.log_smoothing[row]) <= smoothing * (1 + 1e-5)
 
 

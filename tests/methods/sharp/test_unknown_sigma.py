@@ -23,12 +23,12 @@ def mixture(n, k, size, seed=0):
 @pytest.mark.parametrize("k", [0, 20, 58, 150])
 def test_branch_and_bound_finds_what_a_full_scan_finds(kernels, k):
     tally = Sketch.from_values(mixture(400, 60, 4.0)).reading()
-    evidence = Problem(tally, Noise(), 1, kernels).over(WHOLE_LINE)
-    block = next(block for block in plan.blocks(400) if block.last >= k)
-    found, place = evidence.peak(block, k, -math.inf)
+    tests = Problem(tally, Noise(), 1, kernels).over(WHOLE_LINE)
+    band = next(band for band in plan.bands(400) if band.last >= k)
+    found, place = tests.peak(band, k, -math.inf)
 
     def at(stretch):
-        return min(0.0, *(part(k) for part in evidence.parts(block, stretch).values()))
+        return min(0.0, *(part(k) for part in tests.parts(band, stretch).values()))
 
     assert found == pytest.approx(at(place), abs=1e-9)
     scanned = [*range(-1500, 3000, 13), *range(place - 15, place + 15)]
@@ -96,7 +96,7 @@ def test_bimodal_data_get_a_note(size):
 @pytest.mark.parametrize("method", ["sharp", "counts", "minimax"])
 @pytest.mark.parametrize("sigma", ["unknown", (0.1, 2)])
 def test_masked_zeros_are_refused(method, sigma):
-    with pytest.raises(InputError, match=r"exactly 0.*y\[y != 0\]"):
+    with pytest.raises(InputError, match=r"exactly 0.*leave out"):
         estimate_sparsity(np.r_[np.zeros(3000), mixture(2000, 0, 0)], sigma=sigma, method=method)
 
 
@@ -144,10 +144,10 @@ def test_a_dense_answer_says_that_it_rests_on_the_shape_of_the_noise():
 @pytest.mark.parametrize("known", [True, False])
 def test_parts_give_the_same_for_many_k_as_for_each(kernels, known):
     problem = Problem(Sketch.from_values(mixture(400, 60, 4.0)).reading(), Noise(), 1, kernels)
-    evidence = problem.at(1.0) if known else problem.over(WHOLE_LINE)
-    block = next(block for block in plan.blocks(400) if block.last >= 50)
-    many = np.arange(block.first, block.last + 1)
-    for part in evidence.parts(block, 20).values():
+    tests = problem.at(1.0) if known else problem.over(WHOLE_LINE)
+    band = next(band for band in plan.bands(400) if band.last >= 50)
+    many = np.arange(band.first, band.last + 1)
+    for part in tests.parts(band, 20).values():
         np.testing.assert_allclose(part(many), [part(k) for k in many.tolist()], atol=1e-12)
 
 
