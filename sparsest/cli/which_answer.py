@@ -1,0 +1,173 @@
+"""The part of a report that says which features are non-zero, and the file of --out."""
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any, Self
+
+import numpy as np
+
+from sparsest.cli.flags import in_flags
+from sparsest.data import Scores
+from sparsest.errors import InputError
+from sparsest.posthoc import Discoveries, discoveries
+from sparsest.posthoc.fit import WHICH_TO_QUOTE
+from sparsest.posthoc.tables import Cluster, SetBound, Table, write_tsv
+from sparsest.saving import written_whole
+from sparsest.wording import counted, describe_confidence, listed, paragraph, printable
+
+_PASSED_ON = ("alpha", "dependence", "null_draws", "sigma", "df", "resolution", "total_tests")
+_DEFAULT_FDP = 0.1
+_LONGEST_NIFTI1_AXIS = 32767
+
+
+def _reason_for_any(scores: Scores, options: dict[str, Any]) -> str | None:
+    """Say why the default of independence would not do."""
+    if options.get("block_size", 1) > 1:
+        return "they cannot use --block-size"
+    stated = any(options.get(name) is not None for name in ("dependence", "null_draws"))
+    if stated or scores.draws is not None or scores.features is None:
+        return None
+    return (
+        f"independence is doubtful for {scores.features}. --dependence positive assumes more and "
+        "finds more; `sparsest compare` on the raw samples measures the correlation"
+    )
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What was asked of one fit. `notes` add to those of the report that it follows."""
+
+    found: Discoveries
+    fdp: float | None
+    sets: Table[SetBound] | None
+    threshold: float | None
+    clusters: Table[Cluster] | None
+    notes: tuple[str, ...]
+    out: str | None = None
+    wrote: str = ""
+
+    @classmethod
+    def of(cls, scores: Scores, options: dict[str, Any], given: dict[str, Any]) -> Self:
+        """Fit, and answer the flags in `given`."""
+        fdp, sets, threshold = given["fdp"], given.get("gene_sets"), given["clusters"]
+        if threshold is not None and scores.grid is None:
+            raise InputError("--clusters needs one image: leave it out, or pass a NIfTI file.")
+        if sets is not None and scores.labels is None:
+            raise InputError("--sets needs names: pass a table that has a column of identifiers.")
+        passed = {name: options[name] for name in _PASSED_ON if name in options}
+        notes = []
+        if reason := _reason_for_any(scores, options):
+            passed["dependence"] = "any"
+            notes.append(f"These bounds use --dependence any, because {reason}.")
+        found = discoveries(scores, **passed)
+        table = None if sets is None else found.table(sets)
+        if lacking := sum(row.unknown > 0 for row in table or ()):
+            notes.append(f"Labels that no feature has were left out of {counted(lacking, 'set')}.")
+        return cls(
+            found,
+            _DEFAULT_FDP if fdp is None and sets is None and threshold is None else fdp,
+            table,
+            threshold,
+            None if threshold is None else found.clusters(threshold),
+            (*notes, WHICH_TO_QUOTE.format("the report's first bound")),
+        )
+
+    def _top(self) -> dict[str, list[Any]]:
+        """Return the columns of the top list. Features are numbered from 1, as they were read."""
+        found = self.found
+        top = found.top(self.fdp or 0.0)
+        columns: dict[str, Any] = {"rank": np.arange(1, len(top) + 1), "feature": top + 1}
+        if found.labels is not None:
+            columns["label"] = found.labels[top].astype(str)
+        if found.shape is not None:
+            columns |= dict(zip("xyz", found._image().coordinates(top).T, strict=True))
+        if found.effects is not None:
+            columns["effect"] = found.effects[top]
+        columns["statistic"] = found.values[top]
+        columns["bound"] = found.curve[: len(top)]
+        return {name: column.tolist() for name, column in columns.items()}
+
+    def written(self, out: str, is_map: bool) -> Self:
+        """Write the file of --out, and return the answer that says so."""
+        if is_map:
+            self._write_map(out)
+            return replace(self, out=out, wrote="the map of each cluster's share")
+        if self.sets is None and self.clusters is None:
+            columns = self._top()
+            write_tsv(out, list(columns), zip(*columns.values(), strict=True))
+            return replace(self, out=out, wrote="the top list")
+        kind, what = (Cluster, "clusters") if self.sets is None else (SetBound, "sets")
+        header = [field.name for field in dataclasses.fields(kind)]
+        write_tsv(out, header, map(dataclasses.astuple, self.sets or self.clusters or ()))
+        return replace(self, out=out, wrote=f"the table of {what}")
+
+    def _write_map(self, out: str) -> None:
+        import nibabel
+
+        shares = self.found.cluster_map(self.threshold or 0.0).astype(np.float32)
+        wide = max(shares.shape) > _LONGEST_NIFTI1_AXIS
+        image: Any = nibabel.Nifti2Image if wide else nibabel.Nifti1Image
+        with written_whole(out) as draft:
+            image(shares, self.found.affine).to_filename(draft)
+
+    def draw(self, path: str | PathLike[str]) -> None:
+        """Save the plots of the top list."""
+        from sparsest.plots.discovery_panels import discoveries_figure
+
+        discoveries_figure(self.found, path, _DEFAULT_FDP if self.fdp is None else self.fdp)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fit's fields, with `top`, `sets`, `clusters` and `out` beside them."""
+        top = None
+        if self.fdp is not None:
+            columns = self._top()
+            size, bound = len(columns["rank"]), max(columns["bound"], default=0)
+            top = {"fdp": self.fdp, "size": size, "bound": bound, "features": columns["feature"]}
+            top["labels"] = columns.get("label")
+        clusters = None if self.clusters is None else [row.to_dict() for row in self.clusters]
+        for row in clusters or ():
+            row["peak"] = row["peak"] if np.isfinite(row["peak"]) else None
+        return self.found.to_dict() | {
+            "notes": list(in_flags([*self.found.notes[:-1], *self.notes])),
+            "top": top,
+            "sets": None if self.sets is None else [row.to_dict() for row in self.sets],
+            "threshold": self.threshold,
+            "clusters": clusters,
+            "out": self.out,
+        }
+
+    def _lines(self) -> Iterator[str]:
+        found = self.found
+        yield (
+            f"Which ones, with {describe_confidence(found.alpha)} confidence for all that follows "
+            f"together, under {in_flags([found.assumes])[0]}:"
+        )
+        yield f"In all: at least {found.lower_bound:,} of {found.n:,} are non-zero."
+        if self.fdp is not None:
+            columns, false = self._top(), f"at most {100 * self.fdp:g}% false"
+            text = f"no list has {false}."
+            if size := len(columns["rank"]):
+                text = f"{counted(size, 'feature')}, at least {columns['bound'][-1]:,} non-zero"
+                names = f": {listed(columns['label'])}" if "label" in columns else ""
+                text = f"{text} ({false}){names}."
+            yield paragraph("Top list", text)
+        if self.sets is not None:
+            proved = sorted((row for row in self.sets if row.bound), key=lambda row: -row.bound)
+            yield f"Sets: {len(proved):,} of {len(self.sets):,} have a bound above 0."
+            yield from [repr(Table(proved))] if proved else ()
+        if self.clusters is not None:
+            active = Table(row for row in self.clusters if row.bound)
+            yield (
+                f"Clusters beyond {self.threshold:g}: {len(active):,} of {len(self.clusters):,} "
+                "have a bound above 0."
+            )
+            yield from [repr(active)] if active else ()
+        yield paragraph("Guarantee", in_flags([found.guarantee])[0])
+        yield from (paragraph("Note", note) for note in self.notes)
+        if self.out is not None:
+            yield f"Wrote {self.wrote} to {printable(self.out)}."
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())

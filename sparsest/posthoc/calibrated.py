@@ -1,0 +1,66 @@
+"""The envelope that null draws calibrate, with a step down (Theorem 2)."""
+
+import math
+
+import numpy as np
+
+from sparsest.arrays import Floats, Ints
+from sparsest.data.draws import NullDraws
+from sparsest.posthoc.envelope import Allowances, Envelope
+
+# The template is r^2 / (r + c). At c = 0 it is Simes' line, which is weak on large sets, and a
+# larger c moves power from the first few features to the long lists.
+_SHIFT = 30
+_CELLS_PER_OCTAVE = 5
+# The fine cells end at this multiple of alpha / n. A few wide ones follow, for heavy-tailed draws.
+_FINE_END = 1e-3
+_WIDE_CELLS = 10.0 ** -np.array([1, 2, 3, 5, 8, 12, 20, 30])
+# Features are set aside in groups, which end at these multiples of 1 / n.
+_GROUP_ENDS = 1e-4 * 8.0 ** np.arange(5)
+# Setting aside a smaller share than this gains too little to pay for a table of its own.
+_LEAST_GROUP = 0.005
+
+
+def critical_rank(draws: NullDraws, alpha: float) -> int:
+    """Return how many of the draws lie on or beyond the envelope. With 0 there is no envelope."""
+    return min(math.floor(alpha * (draws.count + 1) + 1e-9), draws.count)
+
+
+def tails_of(n: int, alpha: float) -> Floats:
+    """Return the null tail probabilities at which the cells are cut, in falling order."""
+    octaves = math.log2(0.45 * n / (_FINE_END * max(alpha, 1e-9)))
+    fine = 0.45 * 2 ** -np.arange(0, octaves, 1 / _CELLS_PER_OCTAVE)
+    return np.concatenate([fine, fine[-1] * _WIDE_CELLS])
+
+
+def _beyond(counts: Ints) -> Ints:
+    """Turn counts in cells (the last axis) into counts beyond each edge."""
+    return np.cumsum(counts[..., :0:-1], axis=-1)[..., ::-1]
+
+
+def calibrated(draws: NullDraws, n: int, alpha: float) -> Allowances:
+    """Return each feature's allowance, from one pass over the draws of `n` features."""
+    tails, rank = tails_of(n, alpha), critical_rank(draws, alpha)
+    cells = draws.cells(tails)
+    if not rank:
+        return np.full(len(cells), len(cells), dtype=np.int32)
+    counts = _beyond(np.bincount(cells[cells >= 0], minlength=len(tails) + 1))
+    # Group g > 0 begins beyond edge starts[g - 1].
+    starts = np.unique(np.searchsorted(-tails, -_GROUP_ENDS / n).clip(max=len(tails) - 1))
+    starts = starts[counts[starts] >= _LEAST_GROUP * n]
+    groups = np.where(cells < 0, -1, np.searchsorted(starts, cells))
+    tables = draws.tables(tails, groups, len(starts) + 1)
+
+    ranks = np.arange(1, n + 1)
+    template, log_tails = np.r_[-np.inf, np.log(ranks / (ranks + _SHIFT) * ranks)], np.log(tails)
+    kept = len(starts) + 1
+    while True:
+        scores = (template[_beyond(tables[:, :kept].sum(axis=1))] - log_tails).max(axis=1)
+        # A count that ties with the critical draw is allowed, rounding errors included.
+        limit = np.sort(scores)[-rank] + 1e-9
+        nulls = template.searchsorted(limit + log_tails, side="right") - 1
+        doubtful = 1 + int(np.count_nonzero(nulls[starts]))
+        if doubtful >= kept:
+            edges = np.arange(1.0, len(tails) + 1)
+            return Envelope(edges, counts, nulls).allowances(cells.astype(np.float64))
+        kept = doubtful

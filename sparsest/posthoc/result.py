@@ -1,0 +1,239 @@
+"""The fit, and the questions that it answers."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsest.arguments import bad_argument, real_number
+from sparsest.arrays import Floats, Ints
+from sparsest.errors import InputError, InputTypeError
+from sparsest.io.gene_sets import read_gmt
+from sparsest.model.scale import Sigma
+from sparsest.posthoc.clusters import Image
+from sparsest.posthoc.envelope import Allowances, bound_of, curve_of
+from sparsest.posthoc.subsets import Features
+from sparsest.posthoc.tables import Cluster, SetBound, Table
+from sparsest.results import _Result
+from sparsest.wording import counted, describe_confidence, listed, quoted
+
+_ARRAYS = {
+    "values": np.float64,
+    "allowances": np.int32,
+    "labels": None,
+    "effects": np.float64,
+    "voxels": np.int64,
+    "affine": np.float64,
+}
+_SHARES_SHOWN = (0.0, 0.05, 0.1, 0.2)
+
+
+def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Discoveries(_Result):
+    """Lower bounds on the non-zero means in every set of features, which all hold together.
+
+    Attributes
+    ----------
+    lower_bound : int
+        The bound for all the features.
+    values, labels, effects, voxels : ndarray or None
+        Each feature's statistic, name, effect size and place in an image, as in `Scores`.
+    allowances : ndarray
+        For each feature, the most nulls that can be as extreme. Every bound follows from these.
+    shape, affine
+        The grid of an image.
+
+    Examples
+    --------
+    >>> from sparsest.posthoc import discoveries
+    >>> found = discoveries([5.2, 0.3, -4.8, 1.1], labels=["a", "b", "c", "d"])
+    >>> found.among(["a", "b"]), found.curve.tolist(), found.top(fdp=0.1).tolist()
+    (1, [1, 2, 2, 2], [0, 2])
+    >>> found.table({"first": ["a", "b"], "odd": ["a", "c", "e"]})
+      name   size  bound   share  unknown
+      first     2      1   50.0%        0
+      odd       2      2  100.0%        1
+    """
+
+    lower_bound: int
+    sigma: Sigma
+    kind: str
+    values: Floats
+    allowances: Allowances
+    labels: NDArray[Any] | None = None
+    effects: Floats | None = None
+    voxels: Ints | None = None
+    shape: tuple[int, ...] | None = None
+    affine: Floats | None = None
+
+    def __post_init__(self) -> None:
+        # Copies, since the caller may change the data. R sends lists, doubles and bare scalars.
+        super().__post_init__()
+        for name, dtype in _ARRAYS.items():
+            if (given := getattr(self, name)) is not None:
+                array = np.array(given, dtype=dtype).reshape((4, 4) if name == "affine" else -1)
+                object.__setattr__(self, name, _frozen(array))
+        if self.shape is not None:
+            object.__setattr__(self, "shape", tuple(map(int, np.ravel(self.shape))))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Discoveries) or self.to_dict() != other.to_dict():
+            return False
+        pairs = (
+            (getattr(self, name), getattr(other, name), dtype) for name, dtype in _ARRAYS.items()
+        )
+        return all(
+            np.array_equal(mine, theirs, equal_nan=bool(dtype) and mine is not None is not theirs)
+            for mine, theirs, dtype in pairs
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the setting and the bound for all features, ready for strict JSON."""
+        items = ((name, item) for name, item in self.__getstate__().items() if name not in _ARRAYS)
+        return {name: list(item) if isinstance(item, tuple) else item for name, item in items}
+
+    @cached_property
+    def _features(self) -> Features:
+        return Features(len(self.values), self.labels, self.voxels, self.shape)
+
+    @cached_property
+    def ranking(self) -> Ints:
+        """The positions of the tested features, from the most significant to the least."""
+        sizes = self.values if self.kind == "one_sided_p" else np.abs(self.values)
+        return _frozen(np.lexsort((-sizes, self.allowances))[: len(self.curve)])
+
+    @cached_property
+    def curve(self) -> Ints:
+        """The bound among the first 1, 2, ... features of `ranking`."""
+        return _frozen(curve_of(self.allowances, len(self.values) - self.n_missing))
+
+    def among(self, subset: object) -> int:
+        """Return a lower bound on the number of non-zero means in a set.
+
+        Parameters
+        ----------
+        subset : positions, boolean mask, or labels
+            Numbers are positions, from 0, and text is labels. A member that is repeated counts
+            once. Labels that no feature has are left out, with a warning.
+
+        Returns
+        -------
+        int
+        """
+        members, unknown = self._features.find(subset)
+        if unknown:
+            names = listed([quoted(label) for label in unknown])
+            warnings.warn(
+                f"Left out {counted(len(unknown), 'unknown label')}: {names}.", stacklevel=2
+            )
+        return bound_of(self.allowances[members])
+
+    def top(self, fdp: float = 0.1) -> Ints:
+        """Return the longest top list of which at most a given share is false.
+
+        Parameters
+        ----------
+        fdp : float
+            The largest false discovery proportion to allow. With 0, every feature is non-zero.
+
+        Returns
+        -------
+        ndarray
+            Positions, the most significant first.
+        """
+        length = self._top_length(fdp)
+        return self.ranking[:length].copy() if length else np.empty(0, dtype=np.int64)
+
+    def _top_length(self, fdp: float) -> int:
+        share = real_number(fdp, "fdp")
+        if not 0 <= share < 1:
+            raise bad_argument("fdp", share, "a share from 0 to below 1, such as 0.1")
+        curve = self.curve[: int(self.lower_bound / (1 - share)) + 1]
+        sizes = np.arange(1, len(curve) + 1)
+        return int(sizes[(sizes - curve) / sizes <= share].max(initial=0))
+
+    def table(self, sets: Mapping[Any, object] | str | os.PathLike[str]) -> Table[SetBound]:
+        """Bound each of some named sets.
+
+        Parameters
+        ----------
+        sets : mapping, or the path of a GMT file
+            The members of each set, in any form that `among` takes.
+
+        Returns
+        -------
+        tuple of rows
+            `name`, `size`, `bound`, `share` and `unknown` of each set, in the order given.
+        """
+        if isinstance(sets, str | os.PathLike):
+            sets = read_gmt(sets)
+        if not hasattr(sets, "items"):
+            raise InputTypeError.saying("{sets} has no names: pass named sets, or a GMT file.")
+        rows, stranger = [], None
+        for name, subset in sets.items():
+            try:
+                members, unknown = self._features.find(subset)
+            except InputError as error:
+                raise type(error).saying("{}: {}", quoted(str(name)), error.message) from None
+            size = len(members) - int(np.count_nonzero(np.isnan(self.values[members])))
+            bound = bound_of(self.allowances[members])
+            rows.append(SetBound(str(name), size, bound, bound / max(size, 1), len(unknown)))
+            stranger = stranger or next(iter(unknown), None)
+        if stranger and self.labels is not None and not any(row.size for row in rows):
+            raise InputError(
+                f"no set names a tested feature: they have labels such as {quoted(stranger)}, and "
+                f"the features such as {quoted(str(self.labels[0]))}. Use one kind of identifier."
+            )
+        return Table(rows)
+
+    def clusters(self, threshold: float, neighbours: int = 6) -> Table[Cluster]:
+        """Bound the active voxels in each cluster of an image.
+
+        Parameters
+        ----------
+        threshold : float
+            Clusters hold the voxels whose statistic is above it, or those below its negative.
+        neighbours : {6, 18, 26}
+            Voxels are joined if they share a face, also an edge, or also a corner.
+
+        Returns
+        -------
+        tuple of rows
+            `cluster`, `sign`, `size`, `bound`, `share`, `peak` and its `x`, `y`, `z`, by size.
+        """
+        return self._image().table(threshold, neighbours)
+
+    def cluster_map(self, threshold: float, neighbours: int = 6) -> Floats:
+        """Return the image in which each of the `clusters` has its share, and all else 0."""
+        return self._image().shares(threshold, neighbours)
+
+    def _image(self) -> Image:
+        if self.voxels is None or self.shape is None or self.affine is None:
+            raise InputError.saying("clusters need an image: analyse a NIfTI file, from {read}.")
+        return Image(self.values, self.allowances, self.voxels, self.shape, self.affine, self.kind)
+
+    def headline(self) -> Iterable[str]:
+        yield (
+            f"At least {self.lower_bound:,} of {self.n:,} means are non-zero, with "
+            f"{describe_confidence(self.alpha)} confidence for all sets at once, under "
+            f"{self.assumes}."
+        )
+        if self.lower_bound:
+            yield f"  {'false at most':>13}  {'top list':>10}  {'non-zero at least':>17}"
+            for share in _SHARES_SHOWN:
+                size = self._top_length(share)
+                yield f"  {share:>13.0%}  {size:>10,}  {self.curve[size - 1] if size else 0:>17,}"
+        yield self._setting()
