@@ -1,0 +1,217 @@
+"""Null draws that were made elsewhere: an array, an .npy file, or an iterable of rows or blocks."""
+
+import math
+import tempfile
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from sparsest.arrays import Floats, Ints
+from sparsest.data.draws import NullDraws
+from sparsest.data.libraries import is_dask, library_of, unwrapped
+from sparsest.data.numbers import real_array, widened
+from sparsest.data.scores import Scores
+from sparsest.data.shared_edges import shared_edges
+from sparsest.errors import InputError, InputTypeError
+
+_NAME = "null_draws"
+_SAMPLE_ROWS, _SAMPLE_COLUMNS = 20, 1000
+# Draws are refused as too narrow when their top tenth starts below this share of where it should.
+_TOP, _NARROWEST = 0.1, 2 / 3
+_FALSE_ALARM = 1e-6
+
+
+class GivenDraws(NullDraws):
+    """Draws by features, in memory or mapped from a file, and read a few rows at a time."""
+
+    scheme, seed = "given", None
+    assumption = "on the null features the data are exchangeable with the given draws"
+
+    def __init__(self, matrix: NDArray[Any], scores: Scores, sigma: float) -> None:
+        self.matrix, self.scores, self.sigma, self.count = matrix, scores, sigma, len(matrix)
+        self.present = np.flatnonzero(~np.isnan(scores.values))
+        self.columns = _spread_over(self.present, _SAMPLE_COLUMNS)
+        rows = _spread_over(np.arange(self.count), _SAMPLE_ROWS)
+        sample = widened(matrix[np.ix_(rows, self.columns)])
+        # Draws of z-scores are never all this small, so beside p-values they are p-values too.
+        self.are_pvalues = scores.kind != "z" and _in_unit_interval(sample)
+        self.sample = self._sizes(sample[~np.isnan(sample)], self.are_pvalues)
+        self._check_scale(sample)
+        self._last: dict[tuple[bytes, bytes, int], Ints] = {}
+
+    def cells(self, tails: Floats) -> Ints:
+        sizes = self._sizes(self.scores.values, are_pvalues=False)
+        return np.where(np.isnan(sizes), -1, np.searchsorted(self._edges(tails), sizes, "right"))
+
+    def tables(self, tails: Floats, groups: Ints, n_groups: int) -> Ints:
+        # A curve of p-values asks for the same tables at every point.
+        key = (tails.tobytes(), groups.tobytes(), n_groups)
+        if key not in self._last:
+            self._last = {key: self._tabulated(tails, groups, n_groups)}
+        return self._last[key]
+
+    def _tabulated(self, tails: Floats, groups: Ints, n_groups: int) -> Ints:
+        edges, width = self._edges(tails), len(tails) + 1
+        used = self.present[groups[self.present] >= 0]
+        starts = groups[used] * width
+        counts = np.empty((self.count, n_groups * width), dtype=np.int64)
+        for draw in range(self.count):
+            sizes = self._sizes(widened(self.matrix[draw][used]), self.are_pvalues)
+            if (missing := np.isnan(sizes)).any():
+                raise self._unusable(draw, int(used[missing][0]))
+            cells = starts + np.searchsorted(edges, sizes, "right")
+            counts[draw] = np.bincount(cells, minlength=counts.shape[1])
+        counts.flags.writeable = False
+        return counts.reshape(self.count, n_groups, width)
+
+    def _sizes(self, values: Floats, are_pvalues: bool) -> Floats:
+        one_sided = self.scores.kind == "one_sided_p"
+        if are_pvalues:
+            valid = np.where(values <= 1, values, np.nan)
+            return np.asarray(-special.ndtri(valid if one_sided else valid / 2))
+        return values if one_sided else np.abs(values)
+
+    def _thresholds(self, tails: Floats) -> Floats:
+        upper, df = tails if self.scores.kind == "one_sided_p" else tails / 2, self.scores.df
+        lower = special.ndtri(upper) if df in (None, math.inf) else special.stdtrit(df, upper)
+        return np.asarray(-self.sigma * lower)
+
+    def _edges(self, tails: Floats) -> Floats:
+        observed = self._sizes(self.scores.values[self.columns], are_pvalues=False)
+        return shared_edges(self._thresholds(tails), self.scores.kind, observed, self.sample)
+
+    def _check_scale(self, given: Floats) -> None:
+        """Refuse draws that are too narrow, since anything would beat them."""
+        sizes = self.sample[self.sample != 0]
+        expected = float(self._thresholds(np.array(_TOP)))
+        beyond = int(np.count_nonzero(sizes > _NARROWEST * expected))
+        # Noise of any law has over a fifth of its values there, or a seventh if df is 1.
+        if beyond >= _TOP * sizes.size or special.bdtr(beyond, sizes.size, 0.2) > _FALSE_ALARM:
+            return
+        if _in_unit_interval(given) and not self.are_pvalues:
+            raise InputError.saying(
+                "the {null_draws} all lie between 0 and 1, like p-values, but {y} is not known to "
+                "hold p-values: pass z-scores for both, or convert both from p-values."
+            )
+        raise InputError.saying(
+            "the {null_draws} are far narrower than the noise of {y} is said to be: pass the same "
+            "statistic in both. If it is the same, state its spread, about {:.2g}, as {sigma}.",
+            self.sigma * abs(float(np.quantile(sizes, 1 - _TOP, method="lower"))) / expected,
+        )
+
+    def _unusable(self, draw: int, feature: int) -> InputError:
+        labels = self.scores.labels
+        name = f"number {feature + 1:,}" if labels is None else repr(str(labels[feature]))
+        return InputError.saying(
+            "draw {:,} of the {null_draws} has {} for feature {}: give every failed test the "
+            "statistic 0 (p = 1), in {y} and in the draws alike, or leave that feature out.",
+            draw + 1,
+            "no p-value between 0 and 1" if self.are_pvalues else "a missing value",
+            name,
+        )
+
+
+def given_draws(null_draws: Any, scores: Scores, sigma: float) -> NullDraws:
+    """Return the draws that go with these scores, whose noise level is `sigma`.
+
+    An iterable is read once, into a temporary file, so it may be a generator.
+
+    >>> given_draws(iter([[0.5, -1.2], [2.1, 0.3]]), Scores([4.0, 0.1]), 1.0).count
+    2
+    """
+    if np.isnan(scores.values).all():
+        raise InputError.saying("{y} has no usable values: pass at least one number.")
+    given = unwrapped(null_draws)
+    if isinstance(given, str | PathLike):
+        given = _mapped(given)
+    if is_dask(given):
+        given = _dask_blocks(given)
+    if hasattr(given, "__array__") or library_of(given) is not None:
+        matrix = _rows(given, scores)
+    elif isinstance(given, Iterable) and not isinstance(given, bytes | dict | set):
+        matrix = _spooled((_rows(block, scores) for block in given), len(scores))
+    else:
+        raise InputTypeError.saying(
+            "{null_draws} is {!r:.40}: pass an array of draws by features, or an iterable of such "
+            "rows. To have the draws made, use {from_samples}.",
+            null_draws,
+        )
+    if len(matrix) == 0:
+        raise InputError.saying(
+            "there are no {null_draws}: pass at least one row. A generator can be read only once."
+        )
+    return GivenDraws(matrix, scores, sigma)
+
+
+def _rows(block: Any, scores: Scores) -> NDArray[Any]:
+    """Return one draw or several as a matrix whose columns are the features of `scores`."""
+    n, array = len(scores), real_array(block, _NAME)
+    if array.ndim > 1 and math.prod(array.shape[1:]) == n:
+        array = array.reshape(len(array), n)
+    elif array.size == n:
+        array = array.reshape(1, n)
+    else:
+        turned = array.ndim > 1 and math.prod(array.shape[:-1]) == n
+        raise InputError.saying(
+            "{y} has {:,} values, but {null_draws} holds an array of shape {}: {}.",
+            n,
+            array.shape,
+            "transpose it" if turned else "pass one row for each draw, with a value for each",
+        )
+    names = _names(block)
+    if names is None or scores.labels is None or names == (labels := list(map(str, scores.labels))):
+        return array
+    place = {name: column for column, name in enumerate(names)}
+    if len(place) < n or place.keys() != set(labels):
+        raise InputError.saying(
+            "the {null_draws} do not name each feature of {y} once (theirs start with {!r}, and "
+            "its with {!r}): use the same names, or pass the draws without names.",
+            names[0],
+            labels[0],
+        )
+    return array[:, [place[label] for label in labels]]
+
+
+def _names(block: Any) -> list[str] | None:
+    if library_of(block) != "pandas":
+        return None
+    index = block.index if block.ndim == 1 else block.columns
+    return None if type(index).__name__ == "RangeIndex" else list(map(str, index))
+
+
+def _mapped(path: str | PathLike[str]) -> NDArray[Any]:
+    try:
+        return np.lib.format.open_memmap(path, mode="r")
+    except (OSError, ValueError) as error:
+        raise InputError.saying(
+            "{null_draws} cannot be read from {!r} ({:.100}): name an .npy file, or pass an array.",
+            str(path),
+            str(error),
+        ) from None
+
+
+def _dask_blocks(collection: Any) -> Iterator[Any]:
+    if not hasattr(collection, "blocks"):
+        return (partition.compute() for partition in collection.partitions)
+    return (collection.blocks[row].compute() for row in range(collection.numblocks[0]))
+
+
+def _spooled(blocks: Iterable[NDArray[Any]], n: int) -> NDArray[Any]:
+    with tempfile.TemporaryFile() as file:
+        for block in blocks:
+            file.write(np.ascontiguousarray(widened(block)).data)
+        count = file.tell() // (8 * n)
+        file.flush()
+        return np.memmap(file, np.float64, "r", shape=(count, n)) if count else np.empty((0, n))
+
+
+def _spread_over(positions: Ints, most: int) -> Ints:
+    return positions[:: -(-len(positions) // most)]
+
+
+def _in_unit_interval(values: Floats) -> bool:
+    return not np.any((values < 0) | (values > 1))

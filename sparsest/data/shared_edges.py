@@ -1,0 +1,61 @@
+"""Cell edges that treat the data and their draws alike, even if only one of them was rounded.
+
+An edge halfway between two rounded values has a value on the same side before and after rounding.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from sparsest.arrays import Floats
+
+Map = Callable[[Floats], Floats]
+
+_MOST_DECIMALS, _MOST_DIGITS = 10, 5
+# A rounded value that was stored as a float32 is this far, relatively, from its grid.
+_STORAGE_ERROR = 2e-7
+# The scales on which a statistic may have been printed: there, and back.
+_PRINTED: dict[str, list[tuple[Map, Map]]] = {
+    "z": [(np.square, np.sqrt), (np.asarray, np.asarray)],
+    "p": [(lambda z: 2 * ndtr(-z), lambda p: -ndtri(p / 2))],
+    "one_sided_p": [(lambda z: ndtr(-z), lambda p: -ndtri(p))],
+}
+
+
+def shared_edges(edges: Floats, kind: str, *samples: Floats) -> Floats:
+    """Move each edge to a boundary of the coarsest rounding that one of the samples shows.
+
+    >>> shared_edges(np.array([0.52, 1.98]), "z", np.array([0.3, 2.4]), np.array([np.pi]))
+    array([0.55, 1.95])
+    """
+    with np.errstate(all="ignore"):
+        for there, back in _PRINTED[kind]:
+            printed, step = there(edges), np.zeros_like(edges)
+            for sample in samples:
+                step = np.max([step, *_steps(there(sample), printed)], axis=0)
+            moved = back((np.floor(printed / step) + 0.5) * step)
+            edges = np.where((step > 0) & np.isfinite(moved), moved, edges)
+    return np.maximum.accumulate(edges)
+
+
+def _steps(values: Floats, at: Floats) -> Iterator[Floats]:
+    """Yield the step at the points `at` of each rounding rule that these values keep to."""
+    values = values[np.isfinite(values) & (values > 0)]
+    for step in 10.0 ** -np.arange(_MOST_DECIMALS + 1):
+        if _on_grid(values, step):
+            yield np.full_like(at, step)
+    places = _leading_place(values)
+    for share in 10.0 ** -np.arange(_MOST_DIGITS):
+        if _on_grid(values, share * places):
+            yield share * _leading_place(at)
+
+
+def _leading_place(values: Floats) -> Floats:
+    return np.asarray(10 ** np.floor(np.log10(values)))
+
+
+def _on_grid(values: Floats, step: Floats | float) -> bool:
+    steps = values / step
+    errors = np.abs(steps - np.round(steps))
+    return values.size > 0 and bool(np.all(errors <= np.minimum(_STORAGE_ERROR * steps, 0.03)))

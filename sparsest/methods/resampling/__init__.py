@@ -1,0 +1,1 @@
+"""The bound from null draws. docs/resampling.md proves its level under any correlation."""

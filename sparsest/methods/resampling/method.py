@@ -1,0 +1,110 @@
+"""The resampling method, as the table of methods calls it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from sparsest.data.draws import NullDraws
+from sparsest.errors import InputError, say
+from sparsest.findings import Bound, Check, Verdict
+from sparsest.methods.protocol import Analysis
+from sparsest.methods.resampling import ranks
+from sparsest.methods.resampling.contests import CELLS, TAILS
+from sparsest.methods.resampling.rivals import Tables
+from sparsest.model.dependence import Resampled
+from sparsest.wording import counted
+
+# Draws are noted as too wide when over a fifth of them lie beyond z = 2.5, where 1.2% should.
+_FAR_CELL, _TOO_MANY_FAR = 10, 0.2
+_MORE_DRAWS = {"given": "pass more {null_draws}", "rotation": "ask for more {draws}"}
+_MORE_OR_ROTATE = "ask for more {draws}; if the samples allow no more, use {scheme=rotation}"
+
+
+class Resampling:
+    """It needs only that the null features be exchangeable between the data and the draws."""
+
+    nulls_only = True
+
+    def bound(self, analysis: Analysis) -> Bound:
+        places, tables, notes = _read(analysis)
+        value, reaches = ranks.lower_bound(tables, places)
+        return Bound(value, {name: float(reach) for name, reach in reaches.items()}, notes=notes)
+
+    def test(self, analysis: Analysis, k0: int) -> tuple[Verdict, int]:
+        places, tables, notes = _read(analysis)
+        bound, reaches = ranks.lower_bound(tables, places)
+        pvalue = ranks.places_needed(tables, k0) / (len(tables.counts) + 1)
+        checks = tuple(Check(name, float(k), k0 + 1.0, k > k0) for name, k in reaches.items())
+        return Verdict(_log(pvalue), bound > k0, float(bound), checks, notes), bound
+
+    def guarantee(self, analysis: Analysis, error: str) -> str:
+        return analysis.model.guarantee(error, analysis.alpha, nulls_only=True)
+
+
+RESAMPLING = Resampling()
+
+
+def draws_of(analysis: Analysis) -> NullDraws:
+    """Return the draws of an analysis, if there are enough of them for its alpha."""
+    dependence, alpha = analysis.model.dependence, analysis.alpha
+    if not isinstance(dependence, Resampled):
+        raise InputError.saying(
+            "there are no null draws: pass {null_draws}, or use {from_samples}."
+        )
+    draws = dependence.draws
+    if ranks.places_at(alpha, draws.count) == 0:
+        raise InputError.saying(
+            "{alpha} is {:g}, but {} can give no p-value below 1/{:,}: it needs at least {:,} "
+            "draws. Raise {alpha}, or {}.",
+            alpha,
+            counted(draws.count, "null draw"),
+            draws.count + 1,
+            ranks.fewest_draws(alpha),
+            say(_MORE_DRAWS.get(draws.scheme, _MORE_OR_ROTATE)),
+        )
+    return draws
+
+
+def tables_of(draws: NullDraws) -> Tables:
+    """Count the features by their observed and their drawn cell, in one pass over the draws."""
+    return Tables(draws.tables(TAILS, draws.cells(TAILS), CELLS))
+
+
+def _read(analysis: Analysis) -> tuple[int, Tables, tuple[str, ...]]:
+    draws = draws_of(analysis)
+    tables = tables_of(draws)
+    notes = tuple(_doubts(tables)) if draws.scheme == "given" else ()
+    return ranks.places_at(analysis.alpha, draws.count), tables, notes
+
+
+def _doubts(tables: Tables) -> Iterator[str]:
+    """Yield the signs that draws made elsewhere are not what they should be."""
+    n, observed, drawn = tables.n, tables.observed, tables.drawn
+    copies = int(np.count_nonzero(np.trace(tables.counts, axis1=1, axis2=2) == n))
+    # With fewer features, a draw can share all their cells by chance.
+    if copies and n - observed.max() >= 10:
+        yield say(
+            "{y} itself is among the {null_draws} ({}). That is safe but costs power: unless it "
+            "was drawn by chance, leave it out.",
+            counted(copies, "time"),
+        )
+    if drawn[:, _FAR_CELL:].sum() > _TOO_MANY_FAR * drawn.sum() + 10:
+        yield say(
+            "The {null_draws} are far wider than noise, which costs power: check that they are on "
+            "the scale of {y}, and state that scale with {sigma} or {df}."
+        )
+    # Signal only empties the centre. The margin is at least four standard deviations of a count.
+    if observed[0] > drawn[:, 0].max() + 2 * math.sqrt(n):
+        yield say(
+            "{y} has far more values near 0 than any of the {null_draws}, which no signal "
+            "explains. The result holds only if both are the same statistic on the same scale."
+        )
+
+
+def _log(pvalue: float) -> float:
+    """Return a logarithm whose exponential is not above the p-value, which may equal alpha."""
+    logarithm = math.log(pvalue)
+    while math.exp(logarithm) > pvalue:
+        logarithm = math.nextafter(logarithm, -math.inf)
+    return logarithm

@@ -1,0 +1,97 @@
+"""Which draws could match the data, once the k features that help them most are removed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsest.arrays import Floats, Ints
+from sparsest.methods.resampling.contests import Contest
+
+# The data must lead by this much, so that a tie counts against them however it was rounded.
+# No term of a lead exceeds about 100, at any n, and its measured error is below 1e-13.
+SLACK = 1e-9
+_DRAWS_AT_ONCE = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """`counts[b, i, j]` features are in cell i in the data, and in cell j in draw b."""
+
+    counts: Ints
+
+    @cached_property
+    def observed(self) -> Floats:
+        """How many features the data have in each cell."""
+        return np.asarray(self.counts[0].sum(axis=1), dtype=np.float64)
+
+    @cached_property
+    def drawn(self) -> Floats:
+        """How many features each draw has in each cell."""
+        return np.asarray(self.counts.sum(axis=1), dtype=np.float64)
+
+    @property
+    def n(self) -> int:
+        """The number of features."""
+        return int(self.observed.sum())
+
+
+class Leads:
+    """Lower bounds on the data's lead over each draw, on every set that omits at most k features.
+
+    The logarithm is replaced by a chord for the data and by a tangent for the draw (Lemma 2).
+    Removing a feature in cells (i, j) then costs `observed_cost[i] + drawn_cost[b, j]`.
+    """
+
+    def __init__(self, tables: Tables, contest: Contest, k: int) -> None:
+        tail, shoulder, observed = contest.tail, contest.shoulder, tables.observed
+        largest = _first(k, observed[::-1])[::-1]
+        removed, left = largest @ tail, contest.offset + (observed - largest) @ tail
+        chord = np.log1p(removed / left) / removed if removed > 0 else 0.0
+        totals = contest.offset + tables.drawn @ tail
+        self.tables, self.k = tables, k
+        self.whole = np.log((left + removed) / totals) + (tables.drawn - observed) @ shoulder
+        self.observed_cost = chord * tail - shoulder
+        self.drawn_cost = shoulder - tail / totals[:, None]
+
+    def rough(self) -> Floats:
+        """Return a quick bound for every draw, which lets the two costs pick their own features."""
+        costs = self.observed_cost + self.drawn_cost.max(axis=1, keepdims=True)
+        order = np.argsort(-self.observed_cost)
+        losses = np.maximum(costs[:, order], 0) @ _first(self.k, self.tables.observed[order])
+        return np.asarray(self.whole - losses)
+
+    def tight(self, draws: Ints) -> Floats:
+        """Return the bound for these draws, by removing the k costliest features from each."""
+        counts, drawn_cost = self.tables.counts[draws], self.drawn_cost[draws]
+        is_costly = self.observed_cost[:, None] + drawn_cost.max(axis=0) > 0
+        rows, columns = np.nonzero(is_costly & counts.any(axis=0))
+        counts, costs = counts[:, rows, columns], self.observed_cost[rows] + drawn_cost[:, columns]
+        order = np.argsort(-costs, axis=1)
+        removed = _first(self.k, np.take_along_axis(counts, order, axis=1))
+        losses = np.maximum(np.take_along_axis(costs, order, axis=1), 0) * removed
+        return np.asarray(self.whole[draws] - losses.sum(axis=1))
+
+
+def count_rivals(tables: Tables, contest: Contest, k: int, least: int, most: int) -> int:
+    """Count the draws that the data may fail to beat, and clip the count to [least, most].
+
+    The limits save work: most questions are settled without sorting any table.
+    """
+    leads = Leads(tables, contest, k)
+    rough, ahead = leads.rough(), leads.whole > SLACK
+    count = len(ahead) - int(np.count_nonzero(ahead))
+    doubtful = np.flatnonzero(ahead & (rough <= SLACK))
+    doubtful = doubtful[np.argsort(rough[doubtful])]
+    while doubtful.size and least < count + doubtful.size and count < most:
+        size = min(2 * (most - count) + 16, _DRAWS_AT_ONCE)
+        count += int(np.count_nonzero(leads.tight(doubtful[:size]) <= SLACK))
+        doubtful = doubtful[size:]
+    return min(max(count, least), most)
+
+
+def _first(k: int, counts: NDArray[np.float64 | np.int64]) -> Floats:
+    """Return how many of the first k items fall in each run along the last axis."""
+    before = np.cumsum(counts, axis=-1, dtype=np.float64) - counts
+    return np.asarray(np.minimum(np.maximum(k - before, 0), counts))
