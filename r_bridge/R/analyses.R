@@ -1,5 +1,4 @@
-# The four analyses, which take numbers, converted z-scores, a sketch, a limma fit or a DESeq2
-# table, and the self-check.
+# The analyses, and the self-check.
 
 name_of_data <- function(frame) {
   # Under do.call() the expression is the data themselves, so only its first line is formed.
@@ -8,52 +7,54 @@ name_of_data <- function(frame) {
 }
 
 # Call `name` with the arguments of the calling function. `sizes` says that it bounds the sizes of
-# the means, which the p-values of a fit do not tell.
-analyse <- function(name, sizes = FALSE) {
+# the means. `tell` passes on the notes: a function that prints no report must warn of them.
+analyse <- function(name, sizes = FALSE, tell = signal) {
   data_name <- name_of_data(parent.frame())
   arguments <- given_arguments(sys.parent())
+  takes <- names(formals(sys.function(sys.parent())))
   method <- arguments[["method"]]
   if (is.null(method)) arguments$method <- NULL
-  fit <- read_fit(arguments)
+  given <- arguments[["y"]]
+  y <- recognised(arguments)
+  if (inherits(y, "sparsest_scores") && !inherits(given, "sparsest_scores")) {
+    if (y$kind != "z") refuse_shape(sizes, method)
+    if (!is.null(y[["chosen"]])) data_name <- paste0(data_name, " (", y$chosen, ")")
+  }
+  arguments["y"] <- list(y)
   arguments$coef <- NULL
-  notes <- character()
-  if (!is.null(fit)) {
-    data_name <- paste0(data_name, " (", fit$label, ")")
-    arguments$y <- fit$y
-    arguments$df <- fit[["df"]]
+  if ("labels" %in% takes) {
+    labels <- if (is.null(arguments[["labels"]])) labels_of(y) else arguments[["labels"]]
+    arguments$labels <- if (!is.null(labels)) whole(as.character(labels))
   }
-  if (!is.null(fit$why_pvalues)) {
-    if (sizes) {
-      refuse(fit$why_pvalues, ", so effect sizes cannot be bounded: use estimate_sparsity().")
-    }
-    if (!is.null(method) && !identical(method, "counts")) {
-      refuse(fit$why_pvalues, ', so only method = "counts" is valid: leave method out.')
-    }
-    arguments$y <- z_from_pvalues(fit$y, resolution = arguments[["resolution"]])
-    arguments$resolution <- NULL
-    notes <- paste0(fit$why_pvalues, ', so its p-values were used, with method "counts".')
-  }
-  takes_seed <- "rng" %in% names(formals(sys.function(sys.parent())))
-  random <- takes_seed && identical(method, "minimax") && trims(arguments[["sigma"]])
+  random <- "rng" %in% takes && identical(method, "minimax") && trims(arguments[["sigma"]])
   result <- call_python(name, seeded(in_python_terms(arguments), random))
-  result$notes <- c(notes, result[["notes"]])
   result$data.name <- data_name
-  warn(result$notes)
+  # Scores told of their own notes when they were made.
+  tell(setdiff(result[["notes"]], if (inherits(given, "sparsest_scores")) given$notes))
   result
 }
 
-estimate_sparsity <- function(y, sigma = 1, alpha = 0.05, method = NULL, na.rm = FALSE, df = NULL,
+# The p-values of a fit are often conservative, and tell neither the sizes nor the law of the means.
+refuse_shape <- function(sizes, method) {
+  cause <- "Only the p-values of y can be used, so "
+  if (sizes) refuse(cause, "effect sizes cannot be bounded: use estimate_sparsity().")
+  if (isTRUE(method %in% c("sharp", "minimax"))) {
+    refuse(cause, 'method = "', method, '" is not valid, as "counts" is: leave method out.')
+  }
+}
+
+estimate_sparsity <- function(y, sigma = 1, alpha = 0.05, method = "auto", na.rm = FALSE, df = NULL,
                               block_size = 1, resolution = NULL, total_tests = NULL, rng = NULL,
-                              coef = NULL) {
+                              coef = NULL, dependence = NULL, null_draws = NULL) {
   result <- analyse("estimate_sparsity")
   structure(result, class = "sparsity_estimate")
 }
 
-sparsity_test <- function(y, k0, sigma = 1, alpha = 0.05, method = NULL, na.rm = FALSE, df = NULL,
+sparsity_test <- function(y, k0, sigma = 1, alpha = 0.05, method = "auto", na.rm = FALSE, df = NULL,
                           block_size = 1, resolution = NULL, total_tests = NULL, rng = NULL,
-                          coef = NULL) {
+                          coef = NULL, dependence = NULL, null_draws = NULL) {
   result <- analyse("sparsity_test")
-  title <- paste0("Sparsity test (", describe_setting(result), ")")
+  title <- paste0("Sparsity test (method ", result$method, ", under ", result$assumes, ")")
   result$procedure <- result$method
   result$conf.int <- structure(c(result$lower_bound, result$n), conf.level = 1 - result$alpha)
   as_htest(result, title)
@@ -65,8 +66,9 @@ effect_profile <- function(y, thresholds, sigma = 1, alpha = 0.05, na.rm = FALSE
   structure(result, class = "effect_profile")
 }
 
-sigma_sensitivity <- function(y, sigmas, alpha = 0.05, method = NULL, na.rm = FALSE, df = NULL,
-                              block_size = 1, resolution = NULL, total_tests = NULL, coef = NULL) {
+sigma_sensitivity <- function(y, sigmas, alpha = 0.05, method = "auto", na.rm = FALSE, df = NULL,
+                              block_size = 1, resolution = NULL, total_tests = NULL, coef = NULL,
+                              dependence = NULL) {
   result <- analyse("sigma_sensitivity")
   structure(result, class = "sigma_sensitivity")
 }

@@ -26,25 +26,53 @@ as_doubles <- function(x, name) {
   as.double(x)
 }
 
-# Data stay an array in Python even at length 1, where other arguments become scalars.
+# A list that is ready to send. Its tag says what Python makes of it: see sparsest/r/arguments.py.
+tagged <- function(tag, parts) structure(parts, class = c(tag, "sparsest_ready"))
+
+# A vector or matrix that stays an array in Python even at length 1, where others become scalars.
+whole <- function(x, dim = NULL) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  values <- if (is.character(x)) enc2utf8(as.vector(x)) else as.vector(x)
+  if (!is.null(dim)) dim(values) <- dim
+  tagged("vector", list(values = values))
+}
+
+# The fields of a list that Python made, with those named in `vectors` kept whole.
+returned <- function(x, vectors) {
+  fields <- unclass(x)
+  vectors <- intersect(vectors, names(fields))
+  fields[vectors] <- lapply(fields[vectors], whole)
+  fields$report <- NULL
+  fields
+}
+
 as_sample <- function(x, name) {
-  if (inherits(x, c("sparsest_sketch", "sparsest_sample"))) {
-    return(x)
-  }
-  sample <- list(values = as_doubles(x, name))
   if (inherits(x, "sparsest_z")) {
-    sample$origin <- attr(x, "origin", exact = TRUE)
-    sample$low <- as.vector(attr(x, "low", exact = TRUE))
-    sample$high <- as.vector(attr(x, "high", exact = TRUE))
+    part <- function(name) attr(x, name, exact = TRUE)
+    ends <- lapply(c(low = "low", high = "high"), function(end) whole(part(end)))
+    tagged("z", c(list(values = whole(as.double(x)), origin = part("origin")), ends))
+  } else if (name != "y") {
+    whole(as_doubles(x, name))
+  } else if (inherits(x, c("sparsest_sketch", "sparsest_scores", "sparsest_ready"))) {
+    x
+  } else {
+    # By its shape, Python can tell a matrix of raw samples from one of statistics.
+    whole(as_doubles(x, name), if (is.matrix(x)) dim(x))
   }
-  structure(sample, class = "sparsest_sample")
 }
 
 sendable <- function(x, name) {
-  if (is.null(x) || inherits(x, "sparsest_sample")) {
+  if (is.null(x) || inherits(x, "sparsest_ready")) {
     x
   } else if (inherits(x, "sparsest_sketch")) {
-    structure(list(bytes = as.raw(x$bytes)), class = "sparsest_sketch")
+    tagged("sketch", list(content = whole(as.raw(x$bytes))))
+  } else if (inherits(x, "sparsest_scores")) {
+    sendable_scores(x)
+  } else if (inherits(x, "sparsest_discoveries")) {
+    fields <- returned(x, c("values", "allowances", "labels", "effects", "voxels", "notes"))
+    tagged("discoveries", fields[!names(fields) %in% c("curve", "ranking")])
   } else if (is.character(x) && !anyNA(x)) {
     enc2utf8(as.vector(x))
   } else if (is.logical(x) && !anyNA(x)) {
@@ -55,6 +83,12 @@ sendable <- function(x, name) {
 }
 
 in_python_terms <- function(arguments) {
+  if ("y" %in% names(arguments)) {
+    arguments["y"] <- list(recognised(arguments))
+    if (!is.null(arguments[["null_draws"]])) {
+      arguments$null_draws <- sendable_draws(arguments[["null_draws"]], arguments[["y"]])
+    }
+  }
   for (name in intersect(c("y", "thresholds", "sigmas", "k0s"), names(arguments))) {
     if (name == "y" || !is.null(arguments[[name]])) {
       arguments[[name]] <- as_sample(arguments[[name]], name)

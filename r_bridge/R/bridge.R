@@ -15,6 +15,17 @@ warn <- function(notes) {
   for (note in notes) warning(warningCondition(note, class = "sparsest_note"))
 }
 
+# A report prints its own notes, so here they reach only the handlers that a program has set up.
+signal <- function(notes) {
+  # That missing values were left out is no news to whoever asked for it.
+  for (note in notes[!grepl("^[0-9,]+ missing values? w[a-z]+ left out[.]$", notes)]) {
+    condition <- warningCondition(note, class = "sparsest_note")
+    # knitr prints every warning that it can catch.
+    if (isTRUE(getOption("knitr.in.progress"))) class(condition) <- c("sparsest_note", "condition")
+    withRestarts(signalCondition(condition), muffleWarning = function() NULL)
+  }
+}
+
 exchange <- function(request) {
   if (is.null(bridge$transport)) bridge$transport <- connect_reticulate()
   reply <- bridge$transport(serialize(request, NULL, xdr = FALSE, version = 2))

@@ -1,5 +1,4 @@
-# Which numbers of a limma fit or a DESeq2 table can be used. Each reader returns `y`, perhaps
-# `df`, the `label` of what it chose, and `why_pvalues` if it had to fall back on the p-values.
+# The objects of other packages, as `y`. Only Python judges a table, as it does a file.
 
 intercepts <- function(fit, labels) {
   named <- grepl("intercept", labels, ignore.case = TRUE)
@@ -35,83 +34,112 @@ limma_column <- function(fit, coef, labels) {
   column
 }
 
-read_limma <- function(fit, coef) {
+read_limma <- function(fit, arguments) {
   fit <- unclass(fit)
   if (is.null(fit[["t"]]) || is.null(fit[["df.total"]])) {
     refuse("The limma fit has no moderated t statistics: pass limma::eBayes(fit).")
   }
+  if (!is.null(arguments[["df"]])) refuse("df is taken from the limma fit: leave it out.")
   moderated <- as.matrix(fit[["t"]])
   labels <- if (is.null(colnames(moderated))) character(ncol(moderated)) else colnames(moderated)
-  column <- limma_column(fit, coef, labels)
+  column <- limma_column(fit, arguments[["coef"]], labels)
   label <- paste("coefficient", if (nzchar(labels[column])) labels[column] else column)
-  values <- moderated[, column]
-  df <- unique(rep_len(fit[["df.total"]], length(values))[!is.na(values)])
+  part <- function(name) unname(as.matrix(fit[[name]])[, column])
+  df <- unique(rep_len(fit[["df.total"]], nrow(moderated))[!is.na(part("t"))])
   why_pvalues <- if (any(fit[["treat.lfc"]] != 0)) {
     "The statistics of limma::treat() are not t-distributed"
   } else if (length(df) > 1) {
     "The degrees of freedom of the limma fit differ by gene"
   }
   if (is.null(why_pvalues)) {
-    list(y = values, df = if (isTRUE(is.finite(df))) df, label = paste("moderated t of", label))
+    scores <- list(values = part("t"), kind = "z", df = if (isTRUE(is.finite(df))) df)
+    scores$chosen <- paste("moderated t of", label)
   } else {
-    list(
-      y = as.matrix(fit[["p.value"]])[, column],
-      label = paste("p-values of", label),
-      why_pvalues = why_pvalues
+    scores <- read_table(list(P.Value = part("p.value")), arguments)
+    scores$inputs <- NULL
+    scores$notes <- c(paste0(why_pvalues, ", so its p-values were used."), scores$notes)
+    scores$chosen <- paste("p-values of", label)
+  }
+  scores$labels <- rownames(moderated)
+  scores$effects <- part("coefficients")
+  scores$features <- "genes"
+  structure(scores, class = "sparsest_scores")
+}
+
+edger_results <- c("DGEExact", "DGELRT", "TopTags")
+sample_containers <- c("ExpressionSet", "SummarizedExperiment", "EList", "DGEList", "sparseMatrix")
+
+# inherits() does not see the S4 ancestors of a class whose package is not loaded.
+is_a <- function(x, classes) {
+  inherits(x, classes) || (isS4(x) && any(vapply(classes, methods::is, NA, object = x)))
+}
+
+# The table of results in `x`, or NULL if it holds none.
+table_in <- function(x) {
+  if (is_a(x, edger_results)) {
+    unclass(x)[["table"]]
+  } else if (inherits(x, "qvalue")) {
+    c(list(pvalue = as.vector(x$pvalues)), stats::setNames(list(names(x$pvalues)), ""))
+  } else if (is_a(x, c("data.frame", "DataFrame"))) {
+    x
+  }
+}
+
+# Columns of doubles or of text, with any row names under the name "".
+sendable_table <- function(table, name) {
+  if (isS4(table)) table <- as.data.frame(table, optional = TRUE)
+  columns <- as.list(table)
+  if (is.data.frame(table)) {
+    names(columns)[!nzchar(names(columns))] <- "X"
+    if (.row_names_info(table) > 0) columns <- c(list(rownames(table)), columns)
+  }
+  columns <- Filter(Negate(is.null), columns)
+  if (!length(columns) || is.null(names(columns))) {
+    refuse(name, " has no named columns: pass a table with a row for each test.")
+  }
+  names(columns) <- enc2utf8(make.unique(names(columns)))
+  cells <- function(column, title) {
+    if (inherits(column, "sparsest_z")) {
+      refuse('Column "', title, '" of ', name, " holds converted z-scores: pass that column alone.")
+    }
+    if (is.list(column) || NCOL(column) > 1) {
+      whole(rep("a nested value", NROW(column)))
+    } else {
+      whole(if (is.numeric(column)) as.double(column) else as.character(column))
+    }
+  }
+  tagged("list", Map(cells, columns, names(columns)))
+}
+
+# Read a table, or pool its columns if they are all z-scores.
+read_table <- function(table, arguments) {
+  if (is.data.frame(table) && length(table) && all(vapply(table, inherits, NA, "sparsest_z"))) {
+    return(do.call(c, unname(as.list(table))))
+  }
+  options <- arguments[intersect(c("df", "resolution", "total_tests"), names(arguments))]
+  scores <- call_python("table", c(list(columns = sendable_table(table, "y")), options))
+  if (is.null(scores)) as.matrix(table) else scores
+}
+
+# Return `arguments$y` as scores if it is a fit or a table of results, and otherwise as it is.
+recognised <- function(arguments) {
+  y <- arguments[["y"]]
+  if (is_a(y, "MArrayLM")) {
+    return(read_limma(y, arguments))
+  }
+  if (!is.null(arguments[["coef"]])) refuse("coef applies only to a limma fit: leave it out.")
+  if (is_a(y, sample_containers)) {
+    refuse(
+      "y is ", describe(y), ", which holds samples, not test statistics: pass it to ",
+      "from_samples() with the design, or pass a table of results."
     )
   }
+  table <- table_in(y)
+  if (is.null(table)) y else of_genes(read_table(table, arguments), y)
 }
 
-is_deseq2 <- function(y) {
-  inherits(y, c("data.frame", "DataFrame")) &&
-    all(c("baseMean", "log2FoldChange", "lfcSE") %in% names(y))
-}
-
-agree <- function(a, b) all(abs(a - b) <= 1e-6 * pmax(abs(a), abs(b)) + 1e-300, na.rm = TRUE)
-
-# The kind of test is read from the numbers, since as.data.frame() and files drop the metadata.
-# Other kinds are refused: under altHypothesis = "lessAbs" a small p-value means *no* effect.
-read_deseq2 <- function(table) {
-  statistic <- table[["stat"]]
-  p <- table[["pvalue"]]
-  if (is.numeric(statistic) && is.numeric(p)) {
-    # DESeq2 withdraws the p-value of a gene with an outlier, but leaves its statistic.
-    statistic[is.na(p)] <- NA
-    wald <- agree(statistic, table[["log2FoldChange"]] / table[["lfcSE"]])
-    as_zscores <- 2 * stats::pnorm(-abs(statistic))
-    if (wald && agree(p, as_zscores)) {
-      return(list(y = statistic, label = "Wald statistics"))
-    }
-    # useT gives larger p-values, and so does lfcThreshold where it leaves the statistic alone.
-    if (wald && agree(p, pmax(p, as_zscores))) {
-      why <- "The p-values of the DESeq2 table are larger than z-scores would give"
-      return(list(y = p, label = "Wald p-values", why_pvalues = why))
-    }
-    for (df in 1:200) {
-      if (agree(p, stats::pchisq(statistic, df, lower.tail = FALSE))) {
-        why <- "The likelihood-ratio statistics of the DESeq2 table are not z-scores"
-        return(list(y = p, label = "likelihood-ratio p-values", why_pvalues = why))
-      }
-    }
-  }
-  refuse(
-    "The DESeq2 table does not hold a plain Wald or likelihood-ratio test: pass the unrounded ",
-    "DESeq2::results(dds), without lfcThreshold, altHypothesis or lfcShrink()."
-  )
-}
-
-# Return what was read from a fit or a table in `arguments$y`, or NULL if it is neither.
-read_fit <- function(arguments) {
-  y <- arguments[["y"]]
-  limma <- inherits(y, "MArrayLM")
-  if (!limma && !is.null(arguments[["coef"]])) {
-    refuse("coef applies only to a limma fit: leave it out.")
-  }
-  if (!limma && !is_deseq2(y)) {
-    return(NULL)
-  }
-  if (!is.null(arguments[["df"]])) {
-    refuse("df is taken from the ", if (limma) "limma fit" else "DESeq2 table", ": leave it out.")
-  }
-  if (limma) read_limma(y, arguments[["coef"]]) else read_deseq2(y)
+of_genes <- function(scores, source) {
+  containers <- c(edger_results, "DESeqResults", "ExpressionSet", "SummarizedExperiment", "EList")
+  if (inherits(scores, "sparsest_scores") && is_a(source, containers)) scores$features <- "genes"
+  scores
 }

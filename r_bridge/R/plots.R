@@ -8,6 +8,20 @@ open_plot <- function(defaults, ...) {
   do.call(graphics::plot.default, settings)
 }
 
+# Under the title, say what the figures assume. Results saved by version 0.1.0 do not record it.
+state_assumption <- function(x) {
+  if (is.null(x[["assumes"]])) {
+    return()
+  }
+  doubt <- if (!is.null(x[["correlated"]])) paste(": often far too high on", x$correlated)
+  graphics::mtext(paste0("under ", x$assumes, doubt), line = 0.3, cex = 0.8)
+}
+
+log_count_axis <- function() {
+  ticks <- c(0, 10^(0:15))
+  graphics::axis(2, log1p(ticks), sprintf("%g", ticks))
+}
+
 # Square-root heights show the tails, and make the sampling error of all bars alike.
 draw_histogram <- function(curve, heading, ...) {
   tallest <- max(curve$heights, curve$noise_heights)
@@ -36,8 +50,11 @@ draw_histogram <- function(curve, heading, ...) {
 
 plot.sparsity_estimate <- function(x, ...) {
   if (is.null(x$histogram)) refuse("These values are too extreme to draw: rescale them and sigma.")
-  title <- paste("At least", count(x$lower_bound), "of", count(x$n), "non-zero")
-  draw_histogram(x$histogram, title, ...)
+  # As in the report, correlated features lead with the bound that holds under any dependence.
+  leads <- !is.null(x[["correlated"]]) && !is.null(x[["any_dependence"]])
+  bound <- if (leads) x$any_dependence else x$lower_bound
+  draw_histogram(x$histogram, paste("At least", count(bound), "of", count(x$n), "non-zero"), ...)
+  state_assumption(if (leads) list(assumes = paste("any dependence between", x$correlated)) else x)
   invisible(x)
 }
 
@@ -48,6 +65,7 @@ plot.sigma_sensitivity <- function(x, ...) {
     main = "Bound against noise level", xlab = "assumed sigma",
     ylab = paste("non-zero means, at", describe_confidence(x$alpha), "confidence")
   ), ...)
+  state_assumption(x)
   graphics::lines(table$sigma, table$lower_bound, type = "o", pch = 20, col = colours[["data"]])
   invisible(x)
 }
@@ -62,8 +80,8 @@ plot.effect_profile <- function(x, ...) {
     x = range(sizes), y = c(0, max(1, upper)), yaxt = "n", main = "Effect profile",
     xlab = "size", ylab = "means above that size in absolute value"
   ), ...)
-  ticks <- c(0, 10^(0:15))
-  graphics::axis(2, log1p(ticks), sprintf("%g", ticks))
+  state_assumption(x)
+  log_count_axis()
   graphics::polygon(
     c(sizes, rev(sizes)), c(lower, rev(upper)), col = colours[["fill"]], border = NA
   )
@@ -81,16 +99,18 @@ plot_histogram <- function(y, sigma = 1, na.rm = FALSE, df = NULL, resolution = 
   invisible(curve)
 }
 
-plot_pvalue_curve <- function(y, k0s = NULL, sigma = 1, alpha = 0.05, method = NULL, na.rm = FALSE,
-                              df = NULL, block_size = 1, resolution = NULL, total_tests = NULL,
-                              rng = NULL, coef = NULL, ...) {
-  curve <- analyse("plots.curves.pvalue_curve")
+plot_pvalue_curve <- function(y, k0s = NULL, sigma = 1, alpha = 0.05, method = "auto",
+                              na.rm = FALSE, df = NULL, block_size = 1, resolution = NULL,
+                              total_tests = NULL, rng = NULL, coef = NULL, ..., dependence = NULL,
+                              null_draws = NULL) {
+  curve <- analyse("pvalue_curve", tell = warn)
   least <- max(min(1e-12, curve$alpha / 1e3), 1e-300)
   pvalues <- pmax(exp(curve$log_pvalues), least)
   open_plot(list(
     x = range(curve$k0s), y = c(min(pvalues, curve$alpha), 1), log = "y",
     main = 'Test of "at most k0 are non-zero"', xlab = "k0", ylab = "p-value"
   ), ...)
+  state_assumption(curve)
   graphics::lines(
     curve$k0s, pvalues, type = "o", pch = ifelse(pvalues > least, 20, 6), col = colours[["data"]]
   )
@@ -103,10 +123,10 @@ plot_pvalue_curve <- function(y, k0s = NULL, sigma = 1, alpha = 0.05, method = N
   invisible(curve)
 }
 
-plot_sigma_curve <- function(y, sigmas = NULL, sigma = 1, alpha = 0.05, method = NULL,
+plot_sigma_curve <- function(y, sigmas = NULL, sigma = 1, alpha = 0.05, method = "auto",
                              na.rm = FALSE, df = NULL, block_size = 1, resolution = NULL,
-                             total_tests = NULL, coef = NULL, ...) {
-  curve <- analyse("plots.curves.sigma_curve")
+                             total_tests = NULL, coef = NULL, ..., dependence = NULL) {
+  curve <- analyse("plots.curves.sigma_curve", tell = warn)
   curve <- plot(structure(curve, class = "sigma_sensitivity"), ...)
   if (is.numeric(sigma)) graphics::abline(v = sigma, col = colours[["reference"]], lty = 2)
   invisible(curve)
@@ -114,6 +134,6 @@ plot_sigma_curve <- function(y, sigmas = NULL, sigma = 1, alpha = 0.05, method =
 
 plot_effect_profile <- function(y, thresholds = NULL, sigma = 1, alpha = 0.05, na.rm = FALSE,
                                 df = NULL, block_size = 1, resolution = NULL, coef = NULL, ...) {
-  curve <- analyse("plots.curves.profile_curve", sizes = TRUE)
+  curve <- analyse("plots.curves.profile_curve", sizes = TRUE, tell = warn)
   plot(structure(curve, class = "effect_profile"), ...)
 }

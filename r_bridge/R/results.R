@@ -1,4 +1,6 @@
 # Printing and tabulating. Nothing here needs Python, so a saved result can be read anywhere.
+# A result carries the lines of Python's report. The layouts written out here serve the results
+# that version 0.1.0 saved, which have none, and the paper's single tests.
 
 count <- function(x) format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
 
@@ -28,6 +30,12 @@ describe_setting <- function(x) {
   paste(parts, collapse = ", ")
 }
 
+print_report <- function(x) {
+  figures <- cumsum(grepl("^(Read|Guarantee):", x$report)) == 0
+  writeLines(c(x$report[figures], paste("  data:", x$data.name), x$report[!figures]))
+  invisible(x)
+}
+
 print_setting <- function(x) {
   writeLines(strwrap(c(paste("data:", x$data.name), describe_setting(x)), indent = 2, exdent = 4))
 }
@@ -53,6 +61,7 @@ as_htest <- function(result, title) {
 }
 
 print.sparsity_test <- function(x, ...) {
+  if (!is.null(x[["report"]])) return(print_report(x))
   # Counts are printed in full: R's default would round a large lower bound, perhaps upwards.
   shown <- x
   if (x$statistic == round(x$statistic)) shown$statistic[] <- count(x$statistic)
@@ -73,6 +82,7 @@ print.sparsity_test <- function(x, ...) {
 }
 
 print.sparsity_estimate <- function(x, ...) {
+  if (!is.null(x[["report"]])) return(print_report(x))
   cat(sprintf(
     "At least %s of %s means are non-zero (%.2f%%), with %s confidence.\n",
     count(x$lower_bound), count(x$n), 100 * x$proportion, describe_confidence(x$alpha)
@@ -88,7 +98,7 @@ summary.sparsity_estimate <- function(object, ...) {
 
 print.summary.sparsity_estimate <- function(x, ...) {
   print(x$estimate)
-  cat("\nEach component's own bound, before rounding:\n")
+  cat("\nThe components of lower_bound, each with its own bound before rounding:\n")
   print(x$components, row.names = FALSE)
   if (!is.null(x$estimate[["resolution"]])) {
     cat("\nRounding step allowed for:", format(x$estimate$resolution), "\n")
@@ -97,6 +107,7 @@ print.summary.sparsity_estimate <- function(x, ...) {
 }
 
 print.effect_profile <- function(x, ...) {
+  if (!is.null(x[["report"]])) return(print_report(x))
   confidence <- describe_confidence(x$alpha)
   cat("How many of", count(x$n), "means exceed each size, with", confidence, "confidence:\n")
   print_counts(as.data.frame(x))
@@ -105,6 +116,7 @@ print.effect_profile <- function(x, ...) {
 }
 
 print.sigma_sensitivity <- function(x, ...) {
+  if (!is.null(x[["report"]])) return(print_report(x))
   confidence <- describe_confidence(x$alpha)
   cat("Non-zero means among", count(x$n), "under each sigma, with", confidence, "confidence:\n")
   print_counts(as.data.frame(x))
@@ -122,7 +134,9 @@ as.data.frame.sparsity_estimate <- function(x, row.names = NULL, optional = FALS
   sigma <- if (is.character(x[["sigma"]])) c(0, Inf) else range(x[["sigma"]])
   data.frame(
     lower_bound = x$lower_bound, n = x$n, proportion = x$proportion, alpha = x$alpha,
-    sigma_low = sigma[1], sigma_high = sigma[2], method = x$method, row.names = row.names
+    sigma_low = sigma[1], sigma_high = sigma[2], method = x$method,
+    dependence = c(x[["dependence"]], NA_character_)[1],
+    any_dependence = c(x[["any_dependence"]], NA_real_)[1], row.names = row.names
   )
 }
 

@@ -3,8 +3,8 @@
 
 sketch_from_values <- function(y, na.rm = FALSE, df = NULL) forward("sketch.from_values")
 
-file_path <- function(path) {
-  if (!is.character(path) || length(path) != 1 || is.na(path)) refuse("path must be one string.")
+file_path <- function(path, name = "path") {
+  if (!is.character(path) || length(path) != 1 || is.na(path)) refuse(name, " must be one string.")
   path.expand(path)
 }
 

@@ -6,56 +6,22 @@ for a raw vector is (version, file), and its reply overwrites that file.
 """
 
 import warnings
-from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import sparsest
 from sparsest.errors import InputError, spelled
+from sparsest.r.adapters import ADAPTED
+from sparsest.r.arguments import fields_of, from_arguments
 from sparsest.r.serialization import Buffer, serialize, unserialize
-from sparsest.r.values import fields_of, from_argument, in_r, record_fields, to_r
-from sparsest.sketch import Sketch
-
-_HISTOGRAM_OPTIONS = ("sigma", "nan_policy", "df", "resolution", "total_tests")
-
-
-def _estimate_with_histogram(y: Any, **options: Any) -> dict[str, Any]:
-    """Add the few hundred numbers that R's plot() draws, so that the result need not keep `y`."""
-    from sparsest.plots.curves import histogram_curve
-
-    # The API would build this same sketch. Built here, one pass serves the histogram too.
-    if options.get("method") != "minimax" and not isinstance(y, Sketch):
-        y = Sketch.from_values(y, nan_policy=options.get("nan_policy", "raise"))
-    fields = record_fields(sparsest.estimate_sparsity(y, **options))
-    shown = {name: options[name] for name in _HISTOGRAM_OPTIONS if name in options}
-    # Values too extreme to draw must not cost the user the bound.
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            return fields | {"histogram": histogram_curve(y, **shown)}
-        except (ValueError, ArithmeticError):
-            return fields | {"histogram": None}
-
-
-def _verification() -> dict[str, Any]:
-    result = sparsest.verify()
-    return {"passed": result.passed, **record_fields(result), "report": repr(result)}
-
-
-_ADAPTED: dict[str, Callable[..., Any]] = {
-    "estimate_sparsity": _estimate_with_histogram,
-    "verify": _verification,
-    "sketch.from_values": Sketch.from_values,
-    "sketch.add": lambda e1, e2: e1 + e2,
-    "sketch.save": lambda sketch, path: sketch.save(path),
-    "sketch.load": lambda path: Sketch.load(path),
-}
+from sparsest.r.values import in_r, to_r
 
 
 def _function_named(name: str) -> Any:
     """Return "sparsity_test" or "theory.psi": a function of this package, and nothing else."""
-    if name in _ADAPTED:
-        return _ADAPTED[name]
+    if name in ADAPTED:
+        return ADAPTED[name]
     module, _, short_name = f"sparsest.{name}".rpartition(".")
     function = getattr(import_module(module), short_name)
     if not function.__module__.startswith("sparsest."):
@@ -76,11 +42,11 @@ def _reply(request: dict[str, Any]) -> dict[str, Any] | None:
         path.write_bytes(answer(path.read_bytes()))
         return None
     function = _function_named(request["name"].data[0])
-    given = fields_of(request["arguments"])
     with warnings.catch_warnings(record=True) as caught:
-        value = function(**{name: from_argument(item, name) for name, item in given.items()})
+        given = from_arguments(request["arguments"])
+        value = function(**given)
     messages = dict.fromkeys(str(warning.message) for warning in caught)
-    return {"value": value, "warnings": list(messages)}
+    return {"value": to_r(value, given.get("y")), "warnings": list(messages)}
 
 
 def answer(request: Buffer) -> bytearray:

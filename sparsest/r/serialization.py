@@ -17,6 +17,7 @@ _CHARACTER, _LIST, _RAW, _NULL, _REFERENCE = 16, 19, 24, 254, 255
 _IS_OBJECT, _HAS_ATTRIBUTES, _HAS_TAG, _UTF8 = 1 << 8, 1 << 9, 1 << 10, 1 << 15
 _STORAGE = {_LOGICAL: np.int32, _INTEGER: np.int32, _DOUBLE: np.float64, _RAW: np.uint8}
 _TYPE_OF_KIND = {"b": _LOGICAL, "i": _INTEGER, "f": _DOUBLE, "u": _RAW}
+_SIZE_OF_STRING = struct.Struct("=4xi")
 _LONGEST_SHORT_VECTOR = 2**31 - 1
 # The format's version, then the R that wrote it and the oldest R that can read it: 2.3.0.
 _HEADER = b"B\n" + struct.pack("=3i", 2, 0x020300, 0x020300)
@@ -57,16 +58,21 @@ class _Reader:
         length = self._integer()
         return length if length != -1 else (self._integer() << 32) + self._integer() % 2**32
 
-    def _string(self) -> str:
-        self._integer()
-        size = self._integer()
-        return "NA" if size == -1 else str(self._take(size), "utf-8", "surrogateescape")
+    def _strings(self, count: int) -> Iterator[str]:
+        # A table can hold millions, so this loop calls no method.
+        buffer, end = self._buffer, self._position
+        for _ in range(count):
+            size = _SIZE_OF_STRING.unpack_from(buffer, end)[0]
+            start = end + _SIZE_OF_STRING.size
+            end = start + max(size, 0)
+            yield "NA" if size == -1 else str(buffer[start:end], "utf-8", "surrogateescape")
+        self._take(end - self._position)
 
     def _symbol(self) -> str:
         flags = self._integer()
         if flags & 0xFF == _REFERENCE:
             return self._symbols[(flags >> 8) - 1]
-        self._symbols.append(self._string())
+        self._symbols.extend(self._strings(1))
         return self._symbols[-1]
 
     def _attributes(self) -> dict[str, RValue]:
@@ -89,7 +95,7 @@ class _Reader:
             # A copy is aligned, and outlives a buffer that R owns.
             data = stored.astype(bool) if r_type == _LOGICAL else stored.copy()
         elif r_type == _CHARACTER:
-            data = tuple(self._string() for _ in range(self._length()))
+            data = tuple(self._strings(self._length()))
         elif r_type == _LIST:
             data = [self.value() for _ in range(self._length())]
         else:

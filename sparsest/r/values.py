@@ -1,4 +1,4 @@
-"""Turn R's arguments into Python's, and Python's results into native R values."""
+"""Turn Python's results into native R values, and its messages into R's words."""
 
 import dataclasses
 import tempfile
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsest.data.r_vectors import quieten_na
+from sparsest.data import Scores
 from sparsest.errors import Term, spelled
 from sparsest.r.serialization import RValue
 from sparsest.sketch import Sketch
@@ -18,12 +18,20 @@ from sparsest.zscores import ZScores
 _SKETCH_FIELDS = ("n", "n_missing", "n_zero", "n_infinite", "origin", "df", "remarks")
 # Fields of sentences. They are reworded for R, and are text even when there are none.
 _SENTENCES = ("notes", "remarks", "warnings")
+# Arguments have the same names in R, and need no entry.
+_FUNCTIONS = {
+    "discoveries": "discoveries",
+    "estimate_sparsity": "estimate_sparsity",
+    "from_pvalues": "z_from_pvalues",
+    "from_samples": "from_samples",
+    "load": "sketch_load",
+    "read": "read_scores",
+}
 _IN_R = {
+    **{Term(name): f"{function}()" for name, function in _FUNCTIONS.items()},
     Term("nan_policy", "omit"): "na.rm = TRUE",
     Term("nan_policy"): "na.rm",
     Term("pair"): "c(low, high)",
-    Term("read"): "read_scores()",
-    Term("load"): "sketch_load()",
     Term("None"): "NULL",
     Term("True"): "TRUE",
     Term("False"): "FALSE",
@@ -34,44 +42,6 @@ _IN_R = {
 def in_r(term: Term) -> str:
     """Spell a term as it is typed in R."""
     return _IN_R.get(term, term.name if term.value is None else f'{term.name} = "{term.value}"')
-
-
-def fields_of(value: RValue) -> dict[str, Any]:
-    """Return the elements of a named R list."""
-    names = value.attributes["names"].data if value.data else ()
-    return dict(zip(names, value.data, strict=True))
-
-
-def from_argument(value: RValue | None, name: str) -> Any:
-    """Return the Python form of an argument that `sendable()` prepared in R."""
-    if value is None:
-        return None
-    r_class = value.attributes["class"].data[0] if "class" in value.attributes else None
-    if r_class == "sparsest_sketch":
-        return _sketch_from(fields_of(value)["bytes"].data.tobytes())
-    if r_class == "sparsest_sample":
-        parts = {key: part.data for key, part in fields_of(value).items()}
-        values = quieten_na(parts["values"])
-        if "origin" not in parts:
-            return values
-        low, high = (quieten_na(parts[end]) if end in parts else None for end in ("low", "high"))
-        return ZScores(values, origin=parts["origin"][0], low=low, high=high)
-    if isinstance(value.data, tuple):
-        return value.data[0] if len(value.data) == 1 else list(value.data)
-    items = value.data.tolist()
-    if len(items) != 1:
-        # In the pair of steps of z_from_effects(), NA stands for None: detect that one.
-        return [None if name == "resolution" and np.isnan(item) else item for item in items]
-    # R writes counts and seeds as doubles.
-    whole = isinstance(items[0], float) and items[0].is_integer() and abs(items[0]) <= 2**53
-    return int(items[0]) if whole else items[0]
-
-
-def _sketch_from(content: bytes) -> Sketch:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "sketch")
-        path.write_bytes(content)
-        return Sketch.load(path)
 
 
 def _sketch_to_r(sketch: Sketch) -> RValue:
@@ -97,9 +67,29 @@ def _named_list(fields: Mapping[str, Any], more: Mapping[str, RValue] | None = N
     return RValue(items, {"names": RValue(tuple(fields)), **(more or {})})
 
 
-def record_fields(record: Any) -> dict[str, Any]:
-    """Return a dataclass's fields without converting them."""
-    return {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
+def record_fields(record: Any, y: Any = None) -> dict[str, Any]:
+    """Return a dataclass's fields, and the report of a result, so that R prints it as Python does.
+
+    The report says how `y` was read.
+    """
+    fields = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
+    if fields.get("voxels") is not None:
+        fields["voxels"] = fields["voxels"] + 1
+    if hasattr(record, "headline"):
+        inputs = [each.describe() for each in getattr(y, "inputs", ())]
+        fields["report"] = record.report(inputs=inputs, spell=in_r).splitlines()
+    return fields
+
+
+def _scores_to_r(scores: Scores) -> RValue:
+    fields = record_fields(scores)
+    if scores.draws is not None:
+        facts = ("count", "scheme", "seed", "assumption")
+        fields["draws"] = {name: getattr(scores.draws, name) for name in facts}
+    fields["inputs"] = RValue([to_r(record) for record in scores.inputs])
+    heading = f"{repr(scores).strip('<>')}."
+    fields["report"] = [heading, *(f"Read: {record.describe()}" for record in scores.inputs)]
+    return _named_list(fields, {"class": RValue(("sparsest_scores",))})
 
 
 def _data_frame(records: Sequence[Any]) -> RValue:
@@ -124,25 +114,29 @@ def _sequence_to_r(items: Sequence[Any]) -> RValue:
     raise TypeError(f"a sequence of {type(items[0]).__name__} has no R form")
 
 
-def to_r(value: Any) -> RValue | None:
-    """Return the R form of a result: records become lists, and tuples of them data frames."""
+def to_r(value: Any, y: Any = None) -> RValue | None:
+    """Return the R form of a result on `y`: records become lists, and tuples of them frames."""
     if value is None or isinstance(value, RValue):
         return value
     if isinstance(value, Sketch):
         return _sketch_to_r(value)
+    if isinstance(value, Scores):
+        return _scores_to_r(value)
     if isinstance(value, ZScores):
         bounds = {} if value.low is None else {"low": value.low, "high": value.high}
         attributes = {end: _doubles(bound) for end, bound in bounds.items()}
         attributes |= {"origin": RValue((value.origin,)), "class": RValue(("sparsest_z",))}
         return RValue(_doubles(value).data, attributes)
     if isinstance(value, np.ndarray):
+        if value.dtype.kind in "OUT":
+            return RValue(tuple(map(str, value.tolist())))
         return _doubles(value)
     if isinstance(value, range):
         return _doubles(np.arange(value.start, value.stop, value.step))
     if isinstance(value, tuple | list):
         return _sequence_to_r(value)
     if dataclasses.is_dataclass(value):
-        return _named_list(record_fields(value))
+        return _named_list(record_fields(value, y))
     if not isinstance(value, Mapping):
         return _sequence_to_r([value])
     if all(isinstance(item, Real) for item in value.values()):

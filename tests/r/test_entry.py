@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 import sparsest
 from sparsest.errors import say, spelled
 from sparsest.r import entry, values
+from sparsest.r.arguments import fields_of
 from sparsest.r.serialization import RValue, serialize, unserialize
-from sparsest.r.values import fields_of, to_r
+from sparsest.r.values import to_r
 
 
 def ask(name, version=sparsest.__version__, **arguments):
@@ -53,12 +54,12 @@ def test_no_exception_crosses_to_r(monkeypatch, failure, message):
     def fail():
         raise failure
 
-    monkeypatch.setitem(entry._ADAPTED, "verify", fail)
+    monkeypatch.setitem(entry.ADAPTED, "verify", fail)
     assert message in ask("verify")["error"][0]
 
 
 def test_python_warnings_travel_with_the_value(monkeypatch):
-    monkeypatch.setitem(entry._ADAPTED, "verify", lambda: warnings.warn("hm", stacklevel=1) or 3)
+    monkeypatch.setitem(entry.ADAPTED, "verify", lambda: warnings.warn("hm", stacklevel=1) or 3)
     reply = ask("verify")
     assert (reply["value"].tolist(), reply["warnings"]) == ([3.0], ("hm",))
 

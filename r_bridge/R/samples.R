@@ -1,0 +1,171 @@
+# From Bioconductor's containers and R's designs to the arguments of Python's from_samples.
+
+from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, scheme = "auto",
+                         draws = 999, rng = NULL, coef = NULL, equal_var = TRUE, moderated = FALSE,
+                         mask = NULL, samples = NULL, labels = NULL, progress = TRUE,
+                         assay = NULL) {
+  arguments <- given_arguments()
+  held <- unpacked(x, assay)
+  if (is.null(samples)) samples <- colnames(held$data)
+  if (is.null(labels)) labels <- rownames(held$data)
+  if (!is.null(samples)) samples <- as.character(samples)
+  if (is.null(design) && !is.null(coef)) design <- held[["design"]]
+  described <- list(design = design, covariates = covariates, strata = strata)
+  for (name in names(described)) {
+    arguments[[name]] <- sendable_variables(described[[name]], name, held[["sheet"]], samples)
+  }
+  arguments$x <- sendable_matrix(held$data)
+  arguments$samples <- whole(samples)
+  arguments$labels <- if (!is.null(labels)) whole(as.character(labels))
+  arguments$assay <- NULL
+  if (!is.null(mask)) arguments$mask <- normalizePath(file_path(mask, "mask"), mustWork = FALSE)
+  if (is.numeric(coef)) {
+    if (!all(coef %in% seq_len(NCOL(design)))) {
+      refuse("coef is no column of design: pass a name, or a number from 1 to ", NCOL(design), ".")
+    }
+    arguments$coef <- coef - 1
+  }
+  arguments <- seeded(arguments)
+  scores <- of_genes(call_python("from_samples", arguments), x)
+  scores$recipe <- Map(sendable, arguments, names(arguments))
+  scores$notes <- c(scores$notes, held[["notes"]])
+  signal(scores$notes[-1]) # The first says what was tested.
+  scores
+}
+
+# The matrix of features by samples in `x`, with any table of the samples and model matrix.
+unpacked <- function(x, assay) {
+  if (is_a(x, "SummarizedExperiment")) {
+    sheet <- as.data.frame(SummarizedExperiment::colData(x), optional = TRUE)
+    return(list(data = SummarizedExperiment::assay(x, chosen_assay(x, assay)), sheet = sheet))
+  }
+  if (!is.null(assay)) refuse("assay applies only to a SummarizedExperiment: leave it out.")
+  if (is_a(x, "ExpressionSet")) {
+    list(data = Biobase::exprs(x), sheet = Biobase::pData(x))
+  } else if (is_a(x, "EList")) {
+    parts <- unclass(x)
+    unweighted <- "The weights of the EList were not used: every sample counts the same."
+    list(
+      data = parts[["E"]], sheet = parts[["targets"]], design = parts[["design"]],
+      notes = if (!is.null(parts[["weights"]])) unweighted
+    )
+  } else if (is_a(x, "DGEList")) {
+    refuse("x is a DGEList of raw counts: pass its log-CPM, edgeR::cpm(x, log = TRUE).")
+  } else if (is_a(x, c("data.frame", "DataFrame"))) {
+    list(data = frame_as_matrix(as.data.frame(x, optional = TRUE)))
+  } else {
+    list(data = x)
+  }
+}
+
+chosen_assay <- function(x, assay) {
+  count <- length(SummarizedExperiment::assays(x))
+  known <- SummarizedExperiment::assayNames(x)
+  if (is.null(assay) && count == 1) {
+    return(1)
+  }
+  if (length(assay) != 1 || !assay %in% (if (is.numeric(assay)) seq_len(count) else known)) {
+    choices <- if (is.null(known)) seq_len(count) else paste0('"', known, '"')
+    refuse("x has ", count, " assays: pass assay, one of ", paste(choices, collapse = ", "), ".")
+  }
+  assay
+}
+
+# A first column of text names the features.
+frame_as_matrix <- function(frame) {
+  labels <- if (.row_names_info(frame) > 0) rownames(frame)
+  if (length(frame) && (is.character(frame[[1]]) || is.factor(frame[[1]]))) {
+    labels <- as.character(frame[[1]])
+    frame[[1]] <- NULL
+  }
+  other <- names(frame)[!vapply(frame, function(each) is.numeric(each) || all(is.na(each)), NA)]
+  if (length(other)) {
+    refuse('Column "', other[1], '" of x is not numeric: keep one column for each sample.')
+  }
+  `rownames<-`(as.matrix(frame), labels)
+}
+
+sendable_matrix <- function(x) {
+  if (is.character(x) && is.null(dim(x)) && !anyNA(x)) {
+    return(enc2utf8(normalizePath(x, mustWork = FALSE)))
+  }
+  if (is_a(x, "sparseMatrix")) {
+    for (class in c("dMatrix", "generalMatrix", "CsparseMatrix")) x <- methods::as(x, class)
+    parts <- list(values = whole(x@x), rows = whole(x@i), starts = whole(x@p), shape = dim(x))
+    return(tagged("sparse", parts))
+  }
+  if (isS4(x) && length(dim(x)) == 2) x <- as.matrix(x)
+  if (!is.matrix(x)) {
+    refuse("x is ", describe(x), ": pass a matrix with features in rows and samples in columns.")
+  }
+  whole(as_doubles(x, "x"), dim(x))
+}
+
+# A vector, a table, or the names of columns in the container's own table of samples.
+sendable_variables <- function(given, name, sheet, samples) {
+  if (is.null(given)) {
+    return(NULL)
+  }
+  if (is.character(given) && !is.null(sheet) && length(given) < nrow(sheet) &&
+    (length(given) == 1 || all(given %in% names(sheet)))) {
+    if (!all(given %in% names(sheet))) {
+      known <- paste0('"', names(sheet), '"', collapse = ", ")
+      refuse(name, ' is "', given, '", which x does not have: pass one of ', known, ".")
+    }
+    given <- as.list(sheet[given])
+  }
+  if (is_a(given, "DataFrame")) given <- as.data.frame(given, optional = TRUE)
+  if (!is.list(given) && !is.matrix(given)) {
+    return(sendable_column(given, names(given), name, samples))
+  }
+  rows <- if (is.matrix(given) || (is.data.frame(given) && .row_names_info(given) > 0)) {
+    rownames(given)
+  }
+  if (is.matrix(given)) {
+    given <- stats::setNames(lapply(seq_len(ncol(given)), function(j) given[, j]), colnames(given))
+  }
+  titles <- if (is.null(names(given))) character(length(given)) else names(given)
+  titles[!nzchar(titles)] <- paste("column", which(!nzchar(titles)))
+  columns <- lapply(given, function(column) {
+    sendable_column(column, if (is.null(rows)) names(column) else rows, name, samples)
+  })
+  if (!length(columns)) refuse(name, " has no columns: pass at least one, or leave it out.")
+  tagged("list", stats::setNames(columns, enc2utf8(make.unique(titles))))
+}
+
+sendable_column <- function(values, own, name, samples) {
+  is_labels <- is.factor(values) || is.character(values) || is.logical(values)
+  if (!(is_labels || is.numeric(values)) || NCOL(values) > 1) {
+    formula <- if (inherits(values, "formula")) ", or model.matrix() of it with coef"
+    refuse(name, " is ", describe(values), ": pass a number or a label a sample", formula, ".")
+  }
+  tagged("column", list(
+    values = if (is_labels) enc2utf8(as.character(values)) else as.double(values),
+    names = names_to_match(own, name, samples),
+    levels = if (is.factor(values)) enc2utf8(levels(values))
+  ))
+}
+
+# The names by which a variable is matched to the samples, or NULL to go by position.
+names_to_match <- function(own, name, samples) {
+  if (is.null(own) || identical(own, samples)) {
+    return(NULL)
+  }
+  # model.matrix() and subsets of a data frame number their rows, which names nothing.
+  if (all(grepl("^[1-9][0-9]*$", own)) && !is.unsorted(as.numeric(own), strictly = TRUE)) {
+    if (!any(own %in% samples)) {
+      if (identical(own, as.character(seq_along(own))) || !any(grepl("^[0-9]+$", samples))) {
+        return(NULL)
+      }
+    } else if (identical(own, as.character(seq_along(own)))) {
+      refuse(
+        "The samples of x are numbered otherwise than the rows of ", name, ", whose numbers may ",
+        "be names or positions: put both in one order, and remove the names of ", name, "."
+      )
+    }
+  }
+  if (anyDuplicated(own)) {
+    refuse(name, ' repeats the name "', own[anyDuplicated(own)], '": name each sample once.')
+  }
+  enc2utf8(own)
+}

@@ -1,0 +1,135 @@
+"""Turn R's arguments into Python's. `sendable()` in R has tagged each one that is no plain vector."""
+
+import dataclasses
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import sparsest
+from sparsest.data.r_vectors import quieten_na
+from sparsest.data.scores import Grid, Scores
+from sparsest.errors import InputError
+from sparsest.r.serialization import RValue
+from sparsest.sketch import Sketch
+from sparsest.zscores import ZScores
+
+
+def fields_of(value: RValue) -> dict[str, Any]:
+    """Return the elements of a named R list."""
+    names = value.attributes["names"].data if value.data else ()
+    return dict(zip(names, value.data, strict=True))
+
+
+def from_argument(value: RValue | None, name: str = "") -> Any:
+    """Return the Python form of an argument. An untagged vector of length 1 is a scalar."""
+    if value is None:
+        return None
+    if isinstance(value.data, list):
+        if "names" not in value.attributes:
+            return [from_argument(item) for item in value.data]
+        tag = value.attributes["class"].data[0] if "class" in value.attributes else None
+        if tag == "vector":
+            return _vector(*value.data)
+        if tag == "column":
+            return _column(**fields_of(value))
+        parts = {key: from_argument(item, key) for key, item in fields_of(value).items()}
+        return parts if tag in (None, "list") else _BUILDERS[str(tag)](**parts)
+    if isinstance(value.data, tuple):
+        return value.data[0] if len(value.data) == 1 else list(value.data)
+    items = value.data.tolist()
+    if len(items) != 1:
+        # In the pair of steps of z_from_effects(), NA stands for None: detect that one.
+        return [None if name == "resolution" and np.isnan(item) else item for item in items]
+    # R writes counts and seeds as doubles.
+    whole = isinstance(items[0], float) and items[0].is_integer() and abs(items[0]) <= 2**53
+    return int(items[0]) if whole else items[0]
+
+
+def from_arguments(arguments: RValue) -> dict[str, Any]:
+    """Return the keywords of a call. If `y` was read from a file, so may its draws be."""
+    given: dict[str, Any] = from_argument(arguments) or {}
+    if isinstance(given.get("null_draws"), str) and getattr(given["y"], "inputs", ()):
+        from sparsest.io.draws_file import read_draws
+
+        given["null_draws"] = read_draws(given["null_draws"], given["y"])
+    return given
+
+
+def _vector(values: RValue) -> Any:
+    """Return an array of any length. A matrix is transposed, so that it flattens as in R."""
+    if isinstance(values.data, tuple):
+        return np.array(values.data, dtype=object)
+    array = quieten_na(values.data) if values.data.dtype.kind == "f" else values.data
+    shape = values.attributes["dim"].data[::-1] if "dim" in values.attributes else -1
+    return array.reshape(shape)
+
+
+def _column(values: RValue, names: RValue | None, levels: RValue | None) -> Any:
+    """Return what is known of each sample, by the samples' names if R has them."""
+    from sparsest.samples import Factor
+
+    cells = _vector(values).tolist()
+    column = cells if names is None else dict(zip(names.data, cells, strict=True))
+    return column if levels is None else Factor(column, levels.data)
+
+
+def _sparse(values: Any, rows: Any, starts: Any, shape: list[float]) -> Any:
+    """Return the transpose of a dgCMatrix."""
+    from scipy.sparse import csr_array
+
+    return csr_array((values, rows, starts), shape=(int(shape[1]), int(shape[0])))
+
+
+def _sketch(content: Any) -> Sketch:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "sketch")
+        path.write_bytes(content.tobytes())
+        return Sketch.load(path)
+
+
+def _record(kind: Any, parts: dict[str, Any]) -> Any:
+    """Rebuild a dataclass from its R list, which may come from another version."""
+    known = {field.name for field in dataclasses.fields(kind)}
+    given = {name: part for name, part in parts.items() if name in known}
+    if given.get("voxels") is not None:
+        given["voxels"] = given["voxels"].astype(np.int64) - 1
+    if "notes" in given:
+        given["notes"] = tuple(given["notes"])
+    return kind(**given)
+
+
+def _scores(recipe: Any = None, grid: Any = None, inputs: Any = None, **parts: Any) -> Scores:
+    """R keeps the arguments of `from_samples`, seed included, from which its draws are remade."""
+    if grid is not None:
+        parts["grid"] = Grid(tuple(map(int, np.ravel(grid["shape"]))), grid["affine"].reshape(4, 4))
+    if inputs:
+        from sparsest.io.record import InputRecord
+
+        parts["inputs"] = tuple(_record(InputRecord, each) for each in inputs)
+    scores: Scores = _record(Scores, parts)
+    if recipe is None:
+        return scores
+    remade = sparsest.from_samples(**recipe)
+    # Another machine may round otherwise.
+    if len(remade) != len(scores) or not np.allclose(remade.values, scores.values, equal_nan=True):
+        raise InputError.saying(
+            "the values in {y} are no longer those of its samples, so its draws do not fit them: "
+            "select or change the samples, and call {from_samples} again."
+        )
+    return dataclasses.replace(scores, draws=remade.draws)
+
+
+def _discoveries(**parts: Any) -> Any:
+    return _record(sparsest.Discoveries, parts)
+
+
+_BUILDERS: dict[str, Callable[..., Any]] = {
+    "discoveries": _discoveries,
+    "scores": _scores,
+    "sketch": _sketch,
+    "sparse": _sparse,
+    "z": ZScores,
+}
