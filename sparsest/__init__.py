@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from sparsest.data import Scores
     from sparsest.errors import InputError
     from sparsest.io.reading import read
+    from sparsest.posthoc import Discoveries, discoveries
     from sparsest.results import EffectProfile, SigmaSensitivity, SparsityEstimate, SparsityTest
+    from sparsest.samples import from_samples
     from sparsest.selfcheck import verify
     from sparsest.sketch import Sketch
 
@@ -23,11 +25,14 @@ _HOMES = {
     "data": ("Scores",),
     "errors": ("InputError",),
     "io.reading": ("read",),
+    "posthoc": ("Discoveries", "discoveries"),
     "results": ("EffectProfile", "SigmaSensitivity", "SparsityEstimate", "SparsityTest"),
+    "samples": ("from_samples",),
     "selfcheck": ("verify",),
     "sketch": ("Sketch",),
 }
 __all__ = [
+    "Discoveries",
     "EffectProfile",
     "InputError",
     "Scores",
@@ -35,8 +40,10 @@ __all__ = [
     "Sketch",
     "SparsityEstimate",
     "SparsityTest",
+    "discoveries",
     "effect_profile",
     "estimate_sparsity",
+    "from_samples",
     "read",
     "sigma_sensitivity",
     "sparsity_test",

@@ -1,19 +1,33 @@
 """From the arguments of a public function to its data, its model and its method, once."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-from sparsest.arguments import generator, one_of, probability, real_number
-from sparsest.data import Scores, scores_of
+import numpy as np
+
+from sparsest.arguments import generator, one_of, probability, real_number, rounding_step
+from sparsest.data import Scores, Source, WithoutMissing, as_floats, scores_of
+from sparsest.data.given_draws import given_draws
 from sparsest.dataset import dataset_of
+from sparsest.diagnostics.notes import resembles_pvalues
 from sparsest.errors import InputError
+from sparsest.io.objects import recognised, with_each_df
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.table import METHODS, Row, choose
 from sparsest.model import Model, TopHits, Whole
 from sparsest.model.dependence import dependence_of
 from sparsest.model.law import law_of
-from sparsest.model.scale import Known, scale_of
+from sparsest.model.scale import Known, Scale, scale_of
+from sparsest.sketch import Sketch
+
+
+@dataclass(frozen=True)
+class Sketched:
+    """A `y` that has been sketched already, and whose values can still be read again."""
+
+    sketch: Sketch
+    values: Source
 
 
 def prepare(arguments: Mapping[str, Any]) -> tuple[Analysis, Row]:
@@ -22,39 +36,100 @@ def prepare(arguments: Mapping[str, Any]) -> tuple[Analysis, Row]:
     Taking them whole means that no option can be lost on the way. Those that a function lacks
     have their defaults, and what needs no data is checked before the data are read.
     """
-    y, given = arguments["y"], arguments.get
-    scale = scale_of(given("sigma", 1.0))
+    scale = scale_of(arguments.get("sigma", 1.0))
+    alpha = probability(arguments.get("alpha", 0.05), "alpha")
+    method = one_of(arguments.get("method", "auto"), "method", METHODS)
+    rng = None if arguments.get("rng") is None else generator(arguments["rng"])
+    stated = arguments.get("dependence"), arguments.get("block_size", 1)
+    dependence = dependence_of(*stated, None)
+    settled, notes = settle(arguments)
+    y, given = settled["y"], settled.get
     # A function without the argument null_draws has no use for the draws of Scores either.
-    draws = y.draws if isinstance(y, Scores) and "null_draws" in arguments else None
-    dependence = dependence_of(given("dependence"), given("block_size", 1), draws)
-    if given("null_draws") is not None and (draws is not None or dependence.is_stated):
+    if isinstance(y, Scores) and "null_draws" in arguments:
+        dependence = dependence_of(*stated, y.draws)
+    y, values = (y.sketch, y.values) if isinstance(y, Sketched) else (y, None)
+    data = dataset_of(y, given("nan_policy", "raise"), given("resolution"), given("total_tests"))
+    data = data if values is None else replace(data, source=WithoutMissing(values))
+
+    sketch, kind, df = data.sketch, data.sketch.origin, given("df")
+    if df is not None and sketch.df not in (None, df):
+        template = "{df} is {:g} but {y} was made with df = {:g}: leave {df} out."
+        raise InputError.saying(template, df, sketch.df)
+    df = sketch.df if df is None else df
+    if not (isinstance(y, Scores | Sketch) or hasattr(y, "to_scores")):
+        _refuse_pvalues(sketch, scale)
+    # Conservative p-values would pass for narrow noise, even after a container lost their kind.
+    if method == "auto" and not isinstance(scale, Known) and df is None and data.were_pvalues:
+        kind = "p"
+    model = Model(law_of(kind, df), scale, dependence, TopHits() if data.n > sketch.n else Whole())
+    return Analysis(data, model, alpha, rng, notes), choose(method, model)
+
+
+def settle(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """Return the arguments with `y` read for what it is, and any notes on that.
+
+    A vector of `df` and `null_draws` move into `y`, which then serves any number of analyses.
+    """
+    y, notes = recognised(arguments["y"], arguments)
+    settled = {**arguments, "y": y}
+    for name in ("resolution", "total_tests"):
+        if settled.get(name) is None and getattr(y, name, None) and isinstance(y, Scores):
+            settled[name] = getattr(y, name)
+    df = arguments.get("df")
+    if np.ndim(df) > 0:
+        each = as_floats(df, "df").ravel()
+        distinct = np.unique(each[~np.isnan(each)])
+        df = distinct[0] if distinct.size == 1 else None
+        if df is None:
+            if arguments.get("null_draws") is not None or arguments.get("sigma", 1) != 1:
+                raise InputError.saying(
+                    "{df} differs between the values, which goes with neither {sigma} nor "
+                    "{null_draws}: convert the statistics with {from_pvalues}."
+                )
+            step = rounding_step(settled.get("resolution"))
+            settled["y"] = with_each_df(_positioned(settled), each, step)
+            settled["resolution"] = None
+    if df is not None:
+        settled["df"] = real_number(df, "df")
+    elif "df" in settled:
+        settled["df"] = None
+    if arguments.get("null_draws") is not None:
+        settled |= {"y": _with_draws(settled), "null_draws": None}
+    return settled, notes
+
+
+def _positioned(arguments: Mapping[str, Any]) -> Scores:
+    """Return `y` as Scores, after the checks that plain values get."""
+    y = arguments["y"]
+    scores = scores_of(y)
+    if not isinstance(y, Scores):
+        sketch = Sketch.from_values(y, nan_policy=arguments.get("nan_policy", "raise"))
+        if not hasattr(y, "to_scores"):
+            _refuse_pvalues(sketch, scale_of(arguments.get("sigma", 1.0)))
+    return scores
+
+
+def _with_draws(arguments: Mapping[str, Any]) -> Scores:
+    given, scores = arguments.get, _positioned(arguments)
+    if scores.draws or dependence_of(given("dependence"), given("block_size", 1), None).is_stated:
         raise InputError.saying(
             "{null_draws} describe the dependence themselves: leave out {dependence} and "
             "{block_size}, and pass a {y} that has no draws of its own."
         )
-    alpha = probability(given("alpha", 0.05), "alpha")
-    method = one_of(given("method", "auto"), "method", METHODS)
-    degrees = None if given("df") is None else real_number(given("df"), "df")
-    rng = None if given("rng") is None else generator(given("rng"))
-    resolution, total_tests = (
-        getattr(y, name) if given(name) is None and isinstance(y, Scores) else given(name)
-        for name in ("resolution", "total_tests")
-    )
-    data = dataset_of(y, given("nan_policy", "raise"), resolution, total_tests)
+    law = law_of(scores.kind, scores.df or given("df"))
+    sigma = scale_of(given("sigma", 1.0)).low or 1.0
+    draws = given_draws(given("null_draws"), replace(scores, df=law.noise.df), sigma)
+    return replace(scores, draws=draws)
 
-    sketch, kind = data.sketch, data.sketch.origin
-    if degrees is not None and sketch.df not in (None, degrees):
-        template = "{df} is {:g} but {y} was made with df = {:g}: leave {df} out."
-        raise InputError.saying(template, degrees, sketch.df)
-    degrees = sketch.df if degrees is None else degrees
-    # Conservative p-values would pass for narrow noise, even after a container lost their kind.
-    if method == "auto" and not isinstance(scale, Known) and degrees is None:
-        kind = "p" if data.were_pvalues else kind
-    if given("null_draws") is not None:
-        from sparsest.data.given_draws import given_draws
 
-        draws = given_draws(given("null_draws"), replace(scores_of(y), df=degrees), scale.low)
-        dependence = dependence_of(None, 1, draws)
-    coverage = TopHits() if data.n > sketch.n else Whole()
-    model = Model(law_of(kind, degrees), scale, dependence, coverage)
-    return Analysis(data, model, alpha, rng), choose(method, model)
+def _refuse_pvalues(sketch: Sketch, scale: Scale) -> None:
+    """Refuse plain values from 0 to 1, unless they may be magnitudes with a small sigma."""
+    if not resembles_pvalues(sketch):
+        return
+    if scale.low >= 0.5 or (scale.high >= 0.5 and sketch.quantile(0.99) > 0.8):
+        raise InputError.saying(
+            "all {:,} values in {y} lie between 0 and 1, as p-values do: convert unadjusted "
+            "p-values with {from_pvalues}. Adjusted ones (FDR, q-values) give no bound. If these "
+            "are measurements, state their {sigma}.",
+            sketch.n,
+        )

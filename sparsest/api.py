@@ -7,13 +7,14 @@ from typing import Any
 from sparsest.analysis import prepare
 from sparsest.arguments import positive_number, whole_number
 from sparsest.data import numbers_in
-from sparsest.diagnostics.notes import notes_on
+from sparsest.diagnostics.notes import doubtfully_independent, notes_on
 from sparsest.errors import InputError
 from sparsest.findings import FALSE_BOUND, FALSE_REJECTION
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.sharp import profile
-from sparsest.methods.table import Row
-from sparsest.model.scale import Known, Scale, Sigma, scale_of
+from sparsest.methods.table import Row, choose
+from sparsest.model.dependence import ARBITRARY, Resampled
+from sparsest.model.scale import Known, Scale, Sigma, Unknown, scale_of
 from sparsest.results import EffectProfile, SigmaSensitivity, SparsityEstimate, SparsityTest
 
 
@@ -80,6 +81,7 @@ def estimate_sparsity(
         sigma_at_bound=bound.sigma_at_bound,
         guarantee=row.method.guarantee(analysis, FALSE_BOUND),
         **_setting(analysis, row, bound.notes),
+        **_under_any_dependence(analysis, None),
     )
 
 
@@ -127,6 +129,7 @@ def sparsity_test(
         checks=verdict.checks,
         guarantee=row.method.guarantee(analysis, FALSE_REJECTION),
         **_setting(analysis, row, verdict.notes),
+        **_under_any_dependence(analysis, k0),
     )
 
 
@@ -206,7 +209,7 @@ def sigma_sensitivity(
 
     span = scale_of((min(levels), max(levels)))
     listed = Known(
-        span.low, span.high, span.sigma, span.label, "one of the listed standard deviations"
+        span.low, span.high, span.sigma, "each sigma", "one of the listed standard deviations"
     )
     return SigmaSensitivity(
         sigmas=levels,
@@ -214,20 +217,40 @@ def sigma_sensitivity(
         guarantee=row.method.guarantee(
             under(listed), "the bound at that sigma exceeds the true count"
         ),
-        **_setting(under(span), row),
+        **_setting(under(span), row) | {"assumes": under(listed).model.label},
     )
 
 
 def _setting(analysis: Analysis, row: Row, notes: tuple[str, ...] = ()) -> dict[str, Any]:
     """Return the fields that every result shares."""
     data, model = analysis.data, analysis.model
+    draws = model.dependence.draws if isinstance(model.dependence, Resampled) else None
     return {
         "n": data.n,
         "alpha": analysis.alpha,
         "method": row.name,
-        "notes": (*notes_on(data, model, needs_shape=not row.method.nulls_only), *notes),
+        "notes": (*notes_on(analysis, needs_shape=not row.method.nulls_only), *notes),
         "n_missing": data.sketch.n_missing,
         "df": model.law.noise.df,
         "block_size": model.dependence.block_size,
         "resolution": data.reading.resolution,
+        "dependence": model.dependence.name,
+        "assumes": model.label,
+        "correlated": doubtfully_independent(analysis),
+        **({"scheme": draws.scheme, "draws": draws.count, "seed": draws.seed} if draws else {}),
     }
+
+
+def _under_any_dependence(analysis: Analysis, k0: int | None) -> dict[str, Any]:
+    """Return the fields of the reading that needs no independence, where there is one."""
+    if isinstance(analysis.model.scale, Unknown):
+        return {}
+    analysis = replace(analysis, model=replace(analysis.model, dependence=ARBITRARY))
+    method = choose("auto", analysis.model).method
+    if k0 is None:
+        fields: dict[str, Any] = {"any_dependence": method.bound(analysis).value}
+    else:
+        verdict, bound = method.test(analysis, k0)
+        fields = {"any_dependence": bound, "any_dependence_log_pvalue": verdict.log_pvalue}
+    error = FALSE_BOUND if k0 is None else FALSE_REJECTION
+    return fields | {"any_dependence_guarantee": method.guarantee(analysis, error)}

@@ -18,6 +18,7 @@ def in_python(term: Term) -> str:
         "pair": "a pair (low, high)",
         "load": "Sketch.load",
         "read": "sparsest.read",
+        "from_pvalues": "sparsest.zscores.from_pvalues",
         "from_samples": "sparsest.from_samples",
     }
     return name.get(term.name, term.name) if term.value is None else f'{term.name}="{term.value}"'

@@ -1,8 +1,12 @@
 """What a method hands to the API, which adds the arguments and the guarantee."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+# How the note starts that a report puts straight after its first sentence.
+CAUTION = "Figures that assume independence"
+LEFT_OUT = re.compile(r"[\d,]+ missing values? (was|were) left out\.")
 FALSE_BOUND = "the bound exceeds the true count"
 FALSE_REJECTION = "a true hypothesis is rejected"
 

@@ -191,11 +191,11 @@ def test_the_guarantee_states_its_assumptions(options, words):
             estimate_sparsity(np.full(8, 99.0)),
             "At least 8 of 8 means are non-zero (100.00%), with 95%",
         ),
-        (estimate_sparsity(Y, sigma=np.array([1, 2])), "sigma between 1 and 2 (bound reached at"),
+        (estimate_sparsity(Y, sigma=np.array([1, 2])), "reached at sigma = 1"),
         (sparsity_test(Y + 50, np.int64(2)), "Rejected at alpha = 0.05: p-value 10^-"),
         (sparsity_test(Y, 100, method="minimax"), "Not rejected at alpha = 0.05"),
         (effect_profile(Y, 1), "How many of 400 means exceed each size"),
-        (sigma_sensitivity(Y, [1, 2]), "under each sigma"),
+        (sigma_sensitivity(Y, [1, 2]), "independence and each sigma"),
     ],
 )
 def test_results_print_pickle_and_convert(result, line):

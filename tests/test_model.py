@@ -16,7 +16,14 @@ Y = np.random.default_rng(0).normal(size=400) + 4 * (np.arange(400) < 40)
 P = np.random.default_rng(1).uniform(size=400)
 LAWS = [(Y, {}), (Y, {"df": 9}), (from_pvalues(P), {}), (from_pvalues(P, "one"), {})]
 SCALES = [{}, {"sigma": (0.9, 1.1)}, {"sigma": "unknown"}]
-DEPENDENCE = [{}, {"block_size": 3}]
+DRAWS = np.random.default_rng(2).normal(size=(39, 400))
+DEPENDENCE = [
+    {},
+    {"block_size": 3},
+    {"dependence": "any"},
+    {"dependence": "positive"},
+    {"null_draws": DRAWS},
+]
 COVERAGE = [{}, {"total_tests": 1000}]
 
 
@@ -31,7 +38,7 @@ def test_every_model_is_served_or_refused_with_a_remedy_that_works(method):
             if terms[-1].name == "method":
                 assert estimate_sparsity(y, method=terms[-1].value, **options).n >= 400
             else:
-                assert terms[-1].name in options
+                assert terms[-1].name in [*options, "dependence"]
 
 
 def test_an_error_carries_its_argument_and_a_stored_note_is_plain_text():

@@ -7,7 +7,8 @@ from typing import Any
 from sparsest.api import estimate_sparsity, sparsity_test
 from sparsest.cli.flags import in_flags
 from sparsest.cli.report import Report, Result
-from sparsest.errors import InputError
+from sparsest.errors import InputError, say
+from sparsest.model.dependence import Independent, Local
 
 # The two bounds differ greatly if one is this many times the other, and not by just a few counts.
 _GREAT_RATIO = 2
@@ -33,13 +34,13 @@ def _contrast(result: Result, other: Result) -> list[str]:
         ]
     if known >= max(_GREAT_RATIO * unknown, unknown + _FEW):
         return [
-            f"The bound falls from {known:,} to {unknown:,} when sigma is unknown, so most of it "
-            "rests on sigma = 1. If you know a range for sigma, pass --sigma LOW:HIGH."
+            "The bound falls when sigma is unknown, so most of it rests on sigma = 1. If you know "
+            "a range for sigma, pass --sigma LOW:HIGH."
         ]
     if unknown >= max(_GREAT_RATIO * known, known + _FEW):
         return [
-            f"The bound rises from {known:,} to {unknown:,} when sigma is unknown, because the "
-            "values are too narrow for sigma = 1. Find out why before you report either."
+            "The bound rises when sigma is unknown, because the values are too narrow for sigma = "
+            "1. Find out why before you report either."
         ]
     return []
 
@@ -48,14 +49,14 @@ def analyse(
     y: object, k0: int | None, options: dict[str, Any], notes: Iterable[str] = ()
 ) -> Report:
     """Return the estimate, or the test of `k0`, with `notes` before its own."""
-    result = _call(y, k0, options)
-    other = refusal = None
+    result, other = _call(y, k0, options), None
     contrast: list[str] = []
-    if "sigma" not in options:
+    # Only independent values, or nearly so, can reveal their noise level.
+    if "sigma" not in options and result.dependence in (Independent.name, Local.name):
         try:
             other = _call(y, k0, {**options, "sigma": "unknown"})
-            contrast = _contrast(result, other)
+            # Where the report leads with another bound, its caution covers both of these.
+            contrast = [] if result.correlated else _contrast(result, other)
         except InputError as error:
-            (refusal,) = in_flags([error.message])
-    every_note = in_flags([*notes, *result.notes, *contrast])
-    return Report(replace(result, notes=every_note), other, refusal)
+            contrast = [say("There is no bound for unknown sigma: {}", error.message)]
+    return Report(replace(result, notes=in_flags([*notes, *result.notes, *contrast])), other)

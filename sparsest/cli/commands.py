@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from sparsest import __version__
-from sparsest.cli import flags
+from sparsest.cli import flags, which
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -13,13 +13,29 @@ from sparsest.cli import flags
 def program() -> None:
     """At least how many of n noisy measurements are truly non-zero?
 
-    Try `sparsest demo`, then `sparsest estimate FILE`.
+    Try `sparsest demo`, then `sparsest compare` on raw samples or `sparsest estimate` on results.
     """
+
+
+@program.command()
+@flags.samples
+@which.flags
+def compare(**given: Any) -> None:
+    """Bound the number of features that differ, from raw samples.
+
+    MATRIX has features in rows and samples in columns, and is matched to SHEET by sample name.
+    Images are one 4D file, or one file for each subject. The bound holds whatever the correlation
+    between features.
+    """
+    from sparsest.cli.compare import compare_files
+
+    compare_files(given)
 
 
 @program.command()
 @flags.reading
 @flags.analysis
+@which.flags
 def estimate(**given: Any) -> None:
     """Bound the number of non-zero means from below.
 

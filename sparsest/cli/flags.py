@@ -83,19 +83,50 @@ reading = _together(
     ),
 )
 
+alpha = click.option(
+    "--alpha",
+    type=_Number("a number strictly between 0 and 1", lambda number: 0 < number < 1),
+    metavar="A",
+    help="The chance that the bound is too high.  [default: 0.05]",
+)
+plot = click.option("--plot", metavar="OUT.png", help="Draw the result: .png, .pdf or .svg.")
+
+samples = _together(
+    click.argument("files", nargs=-1, required=True, metavar="MATRIX | IMAGE..."),
+    click.option("--samples", metavar="SHEET", help="A table with a row for each sample."),
+    click.option("--test", metavar="COLUMN", help="What to test.  [default: each mean against 0]"),
+    click.option("--adjust", multiple=True, metavar="COLUMN", help="A covariate; may be repeated."),
+    click.option("--strata", metavar="COLUMN", help="Pairs or batches to shuffle within."),
+    click.option("--mask", metavar="IMAGE", help="Only the voxels where it is not 0."),
+    click.option("--welch", is_flag=True, help="Let two groups have unequal variances."),
+    click.option("--moderated", is_flag=True, help="Moderate the variances, as limma does."),
+    click.option(
+        "--scheme",
+        type=_choice("auto", "permutation", "sign_flip", "rotation"),
+        default="auto",
+        help="How to draw.  [default: auto, the weakest assumption that is exact]",
+    ),
+    click.option("--draws", type=_AT_LEAST_ONE, default=999, metavar="B", help="[default: 999]"),
+    click.option("--seed", type=COUNT, default=0, metavar="N", help="[default: 0]"),
+    alpha,
+    plot,
+    as_json,
+)
+
 analysis = _together(
+    click.option(
+        "--dependence",
+        type=_choice("independent", "positive", "any"),
+        help="What the bound assumes.  [default: independent, with any beside it]",
+    ),
+    click.option("--null-draws", metavar="FILE", help="The same statistics from shuffled labels."),
     click.option(
         "--sigma",
         callback=_sigma,
         metavar="S|LOW:HIGH|unknown",
         help="The noise level.  [default: 1, with unknown beside it]",
     ),
-    click.option(
-        "--alpha",
-        type=_Number("a number strictly between 0 and 1", lambda number: 0 < number < 1),
-        metavar="A",
-        help="The chance that the bound is too high.  [default: 0.05]",
-    ),
+    alpha,
     click.option(
         "--method",
         type=_choice("auto", "sharp", "counts", "minimax"),
@@ -114,7 +145,7 @@ analysis = _together(
         help="The files hold only the top hits of N tests.",
     ),
     click.option("--seed", type=COUNT, metavar="N", help="For minimax's trimming.  [default: 0]"),
-    click.option("--plot", metavar="OUT.png", help="Draw the result: .png, .pdf or .svg."),
+    plot,
     as_json,
 )
 
@@ -123,6 +154,11 @@ _IN_SHELL = {
     "rng": "--seed",
     "pair": "LOW:HIGH",
     "NaN": "NaN",
+    "x": "the input",
+    "design": "--test",
+    "covariates": "--adjust",
+    "equal_var": "--welch",
+    "from_pvalues": "--kind p",
     "from_samples": "`sparsest compare`",
 }
 

@@ -1,6 +1,6 @@
 """What `estimate`, `test` and `sketch` do with their files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -8,16 +8,29 @@ from typing import Any
 
 import click
 
+from sparsest.analysis import Sketched, settle
+from sparsest.cli import which
 from sparsest.cli.analysis import analyse
 from sparsest.cli.flags import in_flags
 from sparsest.cli.output import ProgressBar, check_target, print_json
+from sparsest.cli.report import Report
 from sparsest.errors import InputError
+from sparsest.io.draws_file import read_draws
 from sparsest.io.files import FileSet, read_files
 from sparsest.io.options import ReadOptions
 from sparsest.sketch import is_sketch_file
 from sparsest.wording import listed, paragraph, printable
 
-_PASSED_ON = ("sigma", "alpha", "method", "df", "block_size", "resolution", "total_tests")
+_PASSED_ON = (
+    "sigma",
+    "alpha",
+    "method",
+    "df",
+    "block_size",
+    "resolution",
+    "total_tests",
+    "dependence",
+)
 
 
 @contextmanager
@@ -57,42 +70,67 @@ def _carry_resolution(files: FileSet) -> bool:
     return files.records[0].carries_resolution
 
 
-def _draw(y: object, target: Path, files: FileSet, options: dict[str, Any]) -> None:
-    from sparsest.plots import report_figure
+def options_of(given: dict[str, Any]) -> dict[str, Any]:
+    """Return the API's arguments. It has defaults of its own, so it gets only what was said."""
+    options = {name: given[name] for name in _PASSED_ON if given.get(name) is not None}
+    if given.get("method") == "minimax":
+        options["rng"] = given["seed"] or 0  # so that one command always gives one answer
+    return options
 
-    title = printable(listed([Path(record.file).name for record in files.records]))
-    report_figure(y, target, title=title, **options)
+
+def check_outputs(given: dict[str, Any], inputs: Sequence[str]) -> None:
+    """Refuse, before any long read, what cannot be written."""
+    which.check(given, inputs)
+    if given["plot"] is not None:
+        from sparsest.plots import check_figure_path
+
+        check_figure_path(check_target(given["plot"], "--plot", inputs))
+
+
+def finish(report: Report, y: Any, options: dict[str, Any], given: dict[str, Any]) -> None:
+    """Answer the flags that ask where the effects lie, draw any plot, and print the report."""
+    if which.is_asked(given):
+        report = replace(report, which=which.answer(y, options, given))
+        if given["plot"] is not None:
+            report.which.draw(given["plot"])
+    elif given["plot"] is not None:
+        from sparsest.plots import report_figure
+
+        title = printable(listed([Path(file).name for file in given["files"]]))
+        report_figure(y, given["plot"], title=title, **options)
+    if given["as_json"]:
+        print_json(report.to_dict())
+    else:
+        click.echo(report)
 
 
 def analyse_files(k0: int | None, given: dict[str, Any]) -> None:
     """Print the estimate, or the test of `k0`, for the flags in `given`."""
-    # The API chooses some defaults from the data, so it is told only what the user said.
-    options = {name: given[name] for name in _PASSED_ON if given[name] is not None}
-    if given["method"] == "minimax":
-        options["rng"] = given["seed"] or 0  # so that one command always gives one answer
-    plot = None
-    if given["plot"] is not None:
-        from sparsest.plots import check_figure_path
+    options, draws = options_of(given), given["null_draws"]
+    check_outputs(given, [*given["files"], *filter(None, [draws])])
+    if draws is not None or which.is_asked(given):
+        # These need to know which value is which, so the values are held in memory.
+        from sparsest.io.reading import read_together
 
-        plot = check_target(given["plot"], "--plot", given["files"])
-        check_figure_path(plot)
-
+        scores = read_together(given["files"], ReadOptions.of(given))
+        options.pop("resolution", None)
+        if draws is not None:
+            scores = settle({**options, "y": scores, "null_draws": read_draws(draws, scores)})[0][
+                "y"
+            ]
+        finish(replace(analyse(scores, k0, options), inputs=scores.inputs), scores, options, given)
+        return
     with _files(given) as files:
         if "resolution" in options and _carry_resolution(files):
             del options["resolution"]
         y: object = files.sketch
         if files.values is not None:
-            y, options = files.values, {**options, "nan_policy": "omit", "df": files.sketch.df}
-        report = analyse(y, k0, options, [*files.notes, *files.sketch.remarks])
-        if plot is not None:
-            _draw(y, plot, files, options)
-    report = replace(report, inputs=files.records)
-    if given["resolution"] and "resolution" not in options:
-        report = replace(report, result=replace(report.result, resolution=given["resolution"]))
-    if given["as_json"]:
-        print_json(report.to_dict())
-    else:
-        click.echo(report)
+            y = Sketched(files.sketch, files.values)
+        report = analyse(y, k0, options, files.notes)
+        report = replace(report, inputs=files.records)
+        if given["resolution"] and "resolution" not in options:
+            report = replace(report, result=replace(report.result, resolution=given["resolution"]))
+        finish(report, y, options, given)
 
 
 def sketch_files(output: str, given: dict[str, Any]) -> None:

@@ -47,5 +47,7 @@ def scores_of(y: Any) -> Scores:
     if (scores := as_scores(y, "y")) is not None:
         return scores
     y = y.compute() if is_dask(y) else y
-    labelled = library_of(y) == "pandas" and y.ndim == 1 and type(y.index).__name__ != "RangeIndex"
+    labelled = (
+        library_of(y) == "pandas" and y.size == len(y) and type(y.index).__name__ != "RangeIndex"
+    )
     return Scores(as_floats(y, "y").ravel(), labels=y.index.to_numpy() if labelled else None)

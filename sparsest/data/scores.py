@@ -14,7 +14,7 @@ from sparsest.errors import InputError
 from sparsest.wording import counted
 
 KINDS = {"z": "value", "p": "two-sided p-value", "one_sided_p": "one-sided p-value"}
-_ONE_PER_FEATURE = ("values", "low", "high", "labels", "voxels")
+_ONE_PER_FEATURE = ("values", "low", "high", "effects", "labels", "voxels")
 
 
 def joint_kind(kinds: set[str]) -> str:
@@ -58,6 +58,8 @@ class Scores:
         What these arguments are in an analysis that leaves them out.
     labels : ndarray or None
         The features' names.
+    effects : ndarray or None
+        The estimated effects, such as differences of means, for a volcano plot.
     voxels, grid
         For an image: each feature's index in the image flattened in Fortran order, and its grid.
     inputs : tuple
@@ -89,6 +91,7 @@ class Scores:
     notes: tuple[str, ...] = ()
     features: str | None = None
     draws: NullDraws | None = None
+    effects: Floats | None = None
 
     def __post_init__(self) -> None:
         one_of(self.kind, "kind", KINDS)

@@ -71,7 +71,7 @@ def lopsided_share(sketch: Sketch, reading: Reading, scale: float) -> float | No
     Clear effects of one sign lie further out, and hardly move this share.
     """
     # Magnitudes have no signs to compare, and conservative one-sided p-values lean by right.
-    if sketch.n_negative == 0 or sketch.origin != "z":
+    if not (sketch.n_negative and sketch.n_positive) or sketch.origin != "z":
         return None
     ((edge, _, _),) = counts_beyond(reading, [scale])
     near_zero = max(reading.zero_edge, 1e-9 * scale)

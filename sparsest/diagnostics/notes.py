@@ -6,9 +6,13 @@ from collections.abc import Iterator
 from sparsest.dataset import Dataset
 from sparsest.diagnostics import centre, selection
 from sparsest.errors import say
+from sparsest.findings import CAUTION
+from sparsest.io.objects import ENOUGH_VALUES
 from sparsest.methods.checks.width import narrow_spread
 from sparsest.methods.checks.zeros import has_zero_spike
+from sparsest.methods.protocol import Analysis
 from sparsest.model import Model, TopHits
+from sparsest.model.dependence import Resampled
 from sparsest.model.law import PValues
 from sparsest.model.scale import Known, Scale, Unknown
 from sparsest.sketch import Sketch
@@ -17,13 +21,32 @@ _FINE_ROUNDING = 0.01
 _TOTAL_TESTS = say("use every test, or give the number of tests as {total_tests}.")
 
 
-def notes_on(data: Dataset, model: Model, *, needs_shape: bool) -> Iterator[str]:
+def notes_on(analysis: Analysis, *, needs_shape: bool) -> Iterator[str]:
     """Yield what the reader of a result should know about the data.
 
     `needs_shape` says that the method assumes a law for every value, and not only for the nulls.
     """
-    sketch = data.sketch
-    if sketch.n_missing:
+    data, model, sketch = analysis.data, analysis.model, analysis.data.sketch
+    if features := doubtfully_independent(analysis):
+        yield say(
+            "{} are often far too high on {}, which are correlated{}. For a valid bound that is "
+            "tighter than that of {dependence=any}, give the raw samples to {from_samples}, or "
+            "statistics from shuffled labels as {null_draws}{}.",
+            CAUTION,
+            features,
+            " (linkage disequilibrium)" * (features == "variants"),
+            say(", or set {block_size}") if features in ("variants", "voxels") else "",
+        )
+    yield from analysis.notes
+    if analysis.alpha > 0.5:
+        yield say(
+            "{alpha} is the chance of a bound that is too high, here {:g}. For {:g}% confidence, "
+            "pass {:g}.",
+            analysis.alpha,
+            100 * analysis.alpha,
+            1 - analysis.alpha,
+        )
+    if sketch.n_missing and not any(remark.startswith("Left out for") for remark in sketch.remarks):
         counted = "value was" if sketch.n_missing == 1 else "values were"
         yield f"{sketch.n_missing:,} missing {counted} left out."
     if needs_shape and (isinstance(model.law, PValues) or data.were_pvalues):
@@ -34,7 +57,20 @@ def notes_on(data: Dataset, model: Model, *, needs_shape: bool) -> Iterator[str]
     elif data.were_pvalues and isinstance(model.law, PValues):
         yield "These values are the z-scores of p-values, and were read as such."
     yield from (*sketch.remarks, *data.reading.notes)
-    yield from doubts(data, model)
+    # Draws show the law of the null values, and correlation widens, narrows or shifts a histogram.
+    if not isinstance(model.dependence, Resampled):
+        yield from doubts(data, model)
+
+
+def doubtfully_independent(analysis: Analysis) -> str | None:
+    """Return what the features are, if they are of a correlated kind and independence a default."""
+    return None if analysis.model.dependence.is_stated else analysis.data.sketch.features
+
+
+def resembles_pvalues(sketch: Sketch) -> bool:
+    """Say whether there are many values, all from 0 to 1, that were not converted from p-values."""
+    plain = sketch.origin == "z" and not (sketch.n_negative or sketch.is_constant)
+    return plain and sketch.n >= ENOUGH_VALUES and sketch.quantile(1) <= 1
 
 
 def doubts(data: Dataset, model: Model) -> Iterator[str]:
@@ -47,6 +83,12 @@ def doubts(data: Dataset, model: Model) -> Iterator[str]:
         return
     if sketch.n > 1 and sketch.is_constant:
         yield "The values are constant, which noise never is: check that this is the right column."
+        return
+    if resembles_pvalues(sketch):
+        yield say(
+            "All the values lie between 0 and 1. If they are p-values, this result means nothing: "
+            "use {from_pvalues}."
+        )
         return
     if (unlike_noise := _selection_note(data, scale, df)) is not None:
         yield unlike_noise

@@ -5,7 +5,7 @@ from typing import Any
 
 from sparsest.errors import InputError
 from sparsest.findings import Bound, Verdict
-from sparsest.methods.checks.zeros import has_masked_zeros
+from sparsest.methods.checks.zeros import refuse_stray_zeros
 from sparsest.methods.protocol import Analysis
 from sparsest.minimax import procedures
 
@@ -42,7 +42,7 @@ def _arguments(analysis: Analysis) -> dict[str, Any]:
             "{method=minimax} needs the values themselves, which a sketch does not keep: "
             "pass them, or use {method=sharp}."
         )
-    has_masked_zeros(data, scale)
+    refuse_stray_zeros(data, scale)
     sigma = scale.low or data.sketch.quantile(0.25) / _MEDIAN_OF_NOISE
     # The paper's largest threshold stays below 10 sigma for any n and alpha of practical use.
     error = data.reading.worst_error(10 * sigma)

@@ -12,12 +12,16 @@ from sparsest.model import Model
 
 @dataclass(frozen=True)
 class Analysis:
-    """The data, the model and the level, all checked. `rng` serves a method that draws."""
+    """The data, the model and the level, all checked. `rng` serves a method that draws.
+
+    `notes` tell how the data were read.
+    """
 
     data: Dataset
     model: Model
     alpha: float
     rng: np.random.Generator | None = None
+    notes: tuple[str, ...] = ()
 
 
 class Method(Protocol):

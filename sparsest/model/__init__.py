@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sparsest.model.dependence import Dependence
+from sparsest.model.dependence import Dependence, Independent, Local
 from sparsest.model.law import Law
 from sparsest.model.scale import Scale
 
@@ -32,6 +32,12 @@ class Model:
     def parts(self) -> tuple[Law, Scale, Dependence, Whole | TopHits]:
         """The parts, by whose classes the table of methods knows a model."""
         return self.law, self.scale, self.dependence, self.coverage
+
+    @property
+    def label(self) -> str:
+        """What is assumed, in a few words. Where sigma cannot be fitted, 1 goes without saying."""
+        plain = self.scale.sigma == 1 and not isinstance(self.dependence, Independent | Local)
+        return str(self.dependence.label) + ("" if plain else f" and {self.scale.label}")
 
     def guarantee(self, error: str, alpha: float, *, nulls_only: bool) -> str:
         """Return the sentence that bounds the chance of `error`.

@@ -86,7 +86,7 @@ def dependence_of(dependence: object, block_size: object, draws: NullDraws | Non
                 Term("dependence", str(dependence)),
             )
         local = f"each value depends on at most {size - 1:,} others (unlinked sets are independent)"
-        return Local(say("dependence within a {block_size} of {:,}", size), local, size)
+        return Local(say("local dependence ({block_size} {:,})", size), local, size)
     if stated is None and draws is not None:
         return Resampled("the data's own correlation", draws.assumption, draws=draws)
     return stated or replace(_STATED["independent"], is_stated=False)

@@ -3,6 +3,7 @@
 The numbers behind them are in `sparsest.plots.curves`, which needs no Matplotlib.
 """
 
+from sparsest.plots.discovery_panels import ranked_bounds, volcano
 from sparsest.plots.panels import effect_profile, histogram, pvalue_curve, sigma_curve
 from sparsest.plots.report import check_figure_path, report_figure
 
@@ -11,6 +12,8 @@ __all__ = [
     "effect_profile",
     "histogram",
     "pvalue_curve",
+    "ranked_bounds",
     "report_figure",
     "sigma_curve",
+    "volcano",
 ]

@@ -4,7 +4,7 @@ Every function takes the data or a Sketch, and the options of the function that 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,10 @@ from numpy.typing import ArrayLike
 from scipy.special import poch
 
 from sparsest import api
-from sparsest.analysis import prepare
+from sparsest.analysis import prepare, settle
 from sparsest.arguments import whole_number
 from sparsest.arrays import Floats
 from sparsest.data import Scores, numbers_in
-from sparsest.dataset import dataset_of
 from sparsest.methods.checks.counting import counts_beyond
 from sparsest.methods.checks.width import median_spread
 from sparsest.methods.protocol import Analysis
@@ -129,7 +128,8 @@ def sigma_curve(
     (2, 0)
     """
     scale = scale_of(sigma)
-    data, _ = reusable(y, options)
+    data, options = reusable(y, options)
+    options.pop("rng", None)  # Each sigma is known, so nothing is drawn.
     if sigmas is None:
         stated = () if isinstance(scale, Unknown) else (scale.low, scale.high)
         marks = [*stated]
@@ -146,7 +146,7 @@ def profile_curve(y: Any, thresholds: ArrayLike | None = None, **options: Any) -
     >>> profile_curve([9.0, 8.0, 0.3, -0.5, 1.1], [3, 20]).lower
     (2, 0)
     """
-    y, _ = reusable(y, options)
+    y, options = reusable(y, options)
     if thresholds is None:
         analysis, _ = prepare({"y": y, **options})
         scale = _noise_scale(analysis, analysis.model.scale)
@@ -154,15 +154,14 @@ def profile_curve(y: Any, thresholds: ArrayLike | None = None, **options: Any) -
     return api.effect_profile(y, sorted(set(numbers_in(thresholds, "thresholds"))), **options)
 
 
-def sketch_of(y: Any, options: dict[str, Any]) -> Sketch:
-    """Return `y` as a Sketch that is not empty, reading it under the API's `options`."""
-    return dataset_of(y, options.get("nan_policy", "raise"), 0, None).sketch
-
-
 def reusable(y: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """Return data and options that give the same answer on every call, cheaply if possible."""
+    options, notes = settle({**options, "y": y})
+    y, sketch = options["y"], prepare(options | {"null_draws": None})[0].data.sketch
+    options = {name: value for name, value in options.items() if name not in ("y", "null_draws")}
     if options.get("method") != "minimax":
-        return y if isinstance(y, Scores) else sketch_of(y, options), options
+        has_draws = isinstance(y, Scores) and y.draws is not None
+        return y if has_draws else replace(sketch, remarks=(*notes, *sketch.remarks)), options
     rng = options.get("rng")
     if rng is None or isinstance(rng, np.random.Generator | np.random.BitGenerator):
         # One seed for the whole curve, or its points would belong to different tests.

@@ -10,14 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from sparsest import api
+from sparsest.analysis import prepare
 from sparsest.errors import InputError, InputTypeError
-from sparsest.model.scale import scale_of
+from sparsest.model import Whole
+from sparsest.model.dependence import Independent, Local
+from sparsest.model.law import Gaussian, Student
+from sparsest.model.scale import Known
 from sparsest.plots import curves, panels
+from sparsest.results import SparsityEstimate
 from sparsest.saving import written_whole
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 _READING_OPTIONS = ("sigma", "nan_policy", "df", "resolution")
 _TITLE_WIDTH = 110
+_PROFILED = (Gaussian, Student, Known, Independent, Local, Whole)
 
 
 def check_figure_path(path: str | PathLike[str]) -> Path:
@@ -41,8 +47,8 @@ def check_figure_path(path: str | PathLike[str]) -> Path:
 def report_figure(y: Any, path: str | PathLike[str], *, title: str = "", **options: Any) -> None:
     """Save every plot that applies, under the options of `estimate_sparsity`. Needs no display.
 
-    The effect profile is left out unless sigma is known and the values are a whole sample, and not
-    from p-values. `title` is shown as it is, never read as mathematics.
+    The effect profile is left out unless sigma is known and the values are a whole, independent
+    sample, and not from p-values. `title` is shown as it is, never read as mathematics.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -53,7 +59,7 @@ def report_figure(y: Any, path: str | PathLike[str], *, title: str = "", **optio
     target = check_figure_path(path)
     y, options = curves.reusable(y, options)
     estimate = api.estimate_sparsity(y, **options)
-    drawings = _drawings(y, options, estimate.n, isinstance(estimate.sigma, float))
+    drawings = _drawings(y, options, estimate)
     columns = 2 if len(drawings) == 4 else len(drawings)
     rows = math.ceil(len(drawings) / columns)
     figure = panels.matplotlib_module("figure").Figure(
@@ -64,27 +70,34 @@ def report_figure(y: Any, path: str | PathLike[str], *, title: str = "", **optio
         draw(ax=figure.add_subplot(rows, columns, place))
     printable = "".join(letter if letter.isprintable() else " " for letter in str(title))
     lines = textwrap.wrap(printable, _TITLE_WIDTH, max_lines=2)
-    claim = next(iter(estimate.headline())).removesuffix(".")
-    headline = f"{claim}, {scale_of(estimate.sigma).label}."
-    figure.suptitle("\n".join([*lines, headline]), parse_math=False, usetex=False)
+    lines += textwrap.wrap(next(iter(estimate.headline())), _TITLE_WIDTH)
+    if estimate.correlated is not None:
+        lines.append(
+            f"The panels assume independence: often far too high on {estimate.correlated}."
+        )
+    figure.suptitle("\n".join(lines), parse_math=False, usetex=False)
     _save(figure, target)
 
 
 def _drawings(
-    y: Any, options: dict[str, Any], n_tests: int, known_sigma: bool
+    y: Any, options: dict[str, Any], estimate: SparsityEstimate
 ) -> list[Callable[..., object]]:
     def only(*names: str) -> dict[str, Any]:
         return {name: options[name] for name in (*_READING_OPTIONS, *names) if name in options}
 
-    sketch = curves.sketch_of(y, options)
     drawings: list[Callable[..., object]] = [
         partial(panels.histogram, y, **only("total_tests")),
         partial(panels.pvalue_curve, y, **options),
-        partial(panels.sigma_curve, y, **only("alpha", "method", "block_size", "total_tests")),
     ]
+    if estimate.draws is not None:
+        return drawings
+    shared = "alpha", "block_size"
+    drawings.append(
+        partial(panels.sigma_curve, y, **only(*shared, "method", "total_tests", "dependence"))
+    )
     # The profile needs every test and the Gaussian model, which p-values do not vouch for.
-    if known_sigma and n_tests == sketch.n and sketch.origin == "z":
-        drawings.append(partial(panels.effect_profile, y, **only("alpha", "block_size")))
+    if all(type(part) in _PROFILED for part in prepare({**options, "y": y})[0].model.parts):
+        drawings.append(partial(panels.effect_profile, y, **only(*shared)))
     return drawings
 
 

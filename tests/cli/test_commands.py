@@ -50,8 +50,8 @@ def test_without_sigma_both_readings_are_given(sparsest, z):
     assert numbers(found) == numbers(known.to_dict())
     assert numbers(found["unknown_sigma"]) == numbers(unknown.to_dict())
     report = sparsest("estimate z.csv").text
-    assert f"sigma = 1: at least {known.lower_bound} " in report
-    assert f"sigma unknown: at least {unknown.lower_bound} " in report
+    assert f"independence and sigma = 1 {known.lower_bound} " in report
+    assert f"independence and sigma unknown {unknown.lower_bound} " in report
     assert "independent" in report
     assert '2,000 z-scores from column "z" of z.csv' in report
 
@@ -77,7 +77,7 @@ def test_a_refused_second_reading_is_explained(sparsest, write, z):
     found = sparsest("estimate masked.csv --json").json
     assert found["unknown_sigma"] is None
     assert "no bound for unknown sigma" in found["notes"][-1]
-    assert "No bound for unknown sigma" in sparsest("estimate masked.csv").text
+    assert "no bound for unknown sigma" in sparsest("estimate masked.csv").text
     assert "--sigma" in sparsest("estimate masked.csv --sigma unknown").error
 
 

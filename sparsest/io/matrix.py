@@ -1,0 +1,146 @@
+"""Files that hold a matrix of numbers, with names for its rows and columns."""
+
+import csv
+import re
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+
+from sparsest.arrays import Floats
+from sparsest.errors import InputError
+from sparsest.io.cells import is_missing, is_number, parse_number
+from sparsest.io.extras import damage_reported, require
+from sparsest.io.streams import decode, decompressor, line_blocks, look_ahead
+from sparsest.wording import quoted
+
+_ROWS_SEEN = 200
+_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """The numbers, and the names of their rows and columns where the file gives any."""
+
+    values: Floats
+    rows: list[str] | None
+    columns: list[str] | None
+
+
+def filled_rows(file: str, stack: ExitStack) -> Iterator[Row]:
+    """Yield the number and the cells of each row of a text file or a workbook's first sheet."""
+    raw = stack.enter_context(open(file, "rb"))  # noqa: SIM115
+    head, stream = look_ahead(raw)
+    if (inner := decompressor(head, stream)) is not None:
+        head, stream = look_ahead(stack.enter_context(inner))
+    if head.startswith(b"PK\x03\x04"):
+        require("openpyxl", "an Excel workbook")
+        from openpyxl import load_workbook
+
+        with damage_reported("an Excel workbook"):
+            sheet = load_workbook(raw, data_only=True).worksheets[0]
+        rows: Iterator[list[str]] = (
+            ["" if cell is None else str(cell) for cell in row] for row in sheet.values
+        )
+    else:
+        lines = (
+            line.rstrip("\r")
+            for block in line_blocks(head, stream)
+            for line in decode(block.data).split("\n")[:-1]
+        )
+        top = list(islice(lines, 20))
+        filled = [line for line in top if line.strip() and not line.startswith("#")][-3:]
+        found = (mark for mark in "\t;,|" if all(mark in line for line in filled))
+        delimiter, lines = next(found, " "), chain(top, lines)
+        if delimiter == " ":
+            lines = (line.strip().replace("\t", " ") for line in lines)
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(rows, 1):
+            if any(map(str.strip, cells)) and not cells[0].startswith(("# ", "##")):
+                yield number, cells
+    except csv.Error:
+        raise InputError(f"line {number + 1} has a stray quote: mend that line.") from None
+
+
+def headed(rows: Iterator[Row], names: Collection[str]) -> tuple[list[str] | None, Iterator[Row]]:
+    """Return the header, as wide as the data, and the rows below it.
+
+    It is the first of the top rows that holds most of `names`. Failing that, it is the first row
+    unless that is all numbers.
+    """
+    top = list(islice(rows, _ROWS_SEEN))
+    if not top:
+        raise InputError("the file is empty: pass one with data.")
+    hits = [len({cell.strip() for cell in cells}.intersection(names)) for _, cells in top[:20]]
+    place = hits.index(max(hits)) if max(hits) > 1 else 0
+    header = [cell.strip() for cell in top[place][1]]
+    if max(hits) <= 1 and all(is_number(cell) or is_missing(cell) for cell in header[1:] or header):
+        return None, chain(top, rows)
+    if len(top) == place + 1:
+        raise InputError("there is nothing below the header: pass a file with data.")
+    # R leaves out the name of the column of row names.
+    header = [""] * (len(top[place + 1][1]) == len(header) + 1) + header
+    return header, chain(top[place + 1 :], rows)
+
+
+def decimal_mark(cells: list[str]) -> str:
+    """Return "," if these cells use it for decimals, and otherwise "."."""
+    commas = [cell for cell in cells if "," in cell and is_number(cell)]
+    return "." if all(map(_THOUSANDS.fullmatch, commas)) and len(commas) < len(cells) / 2 else ","
+
+
+def read_matrix(file: str, column_names: Collection[str] = ()) -> Matrix:
+    """Return the matrix in a file. The header is known by `column_names`, if any are given.
+
+    Leading columns of text describe the rows, and the first of them names the rows.
+    """
+    with ExitStack() as stack:
+        header, rows = headed(filled_rows(file, stack), column_names)
+        top = list(islice(rows, _ROWS_SEEN))
+        width = len(header or top[0][1])
+        while header and not header[width - 1] and width > 1:  # A delimiter closes each line.
+            width -= 1
+
+        def describes(column: int) -> bool:
+            if header and header[column] in column_names:
+                return False
+            cells = (cells[column] for _, cells in top if len(cells) > column)
+            is_first = bool(header and not column and (column_names or not header[0]))
+            # Most cells decide, so that one bad cell cannot turn a sample into labels.
+            return is_first or 2 * sum(is_number(c) or is_missing(c) for c in cells) <= len(top)
+
+        start = next((column for column in range(width) if not describes(column)), None)
+        if start is None:
+            raise InputError("no column holds numbers alone: pass a matrix of numbers.")
+        decimal = decimal_mark([cell for _, cells in top for cell in cells[start : start + 20]])
+        labels, values = [], []
+        for number, cells in chain(top, rows):
+            if len(cells) < width or any(map(str.strip, cells[width:])):
+                raise InputError(
+                    f"line {number} has {len(cells):,} fields where {width:,} are expected: mend "
+                    "that line, or fetch the file again."
+                )
+            labels.append(cells[0].strip())
+            values.append(_numbers(cells[start:width], decimal, number))
+    return Matrix(np.stack(values), labels if start else None, header and header[start:width])
+
+
+def _numbers(cells: list[str], decimal: str, line: int) -> Floats:
+    try:
+        if decimal == ".":
+            return np.array(cells, dtype=np.float64)
+    except ValueError:
+        pass  # A missing value, or a fault that is named below.
+    numbers = [parse_number(cell, decimal) for cell in cells]
+    if None in numbers:
+        raise InputError(
+            f"line {line} holds {quoted(cells[numbers.index(None)])}, which is not a number: "
+            "correct it, or write NA for a missing value."
+        )
+    return np.array(numbers, dtype=np.float64)
