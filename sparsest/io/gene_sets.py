@@ -22,11 +22,12 @@ def read_gmt(path: str | os.PathLike[str]) -> dict[str, list[str]]:
             if len(cells) < 2 or not cells[0]:
                 fault = "no tab" if cells[0] else "no name"
                 raise InputError(f"line {number} has {fault}: {_LAYOUT}.")
-            members = list(dict.fromkeys(filter(None, cells[2:])))
-            if set(sets.setdefault(cells[0], members)) != set(members):
+            members = list(filter(None, cells[2:]))
+            if cells[0] in sets and set(sets[cells[0]]) != set(members):
                 raise InputError(
                     f"line {number} gives the name {quoted(cells[0])} to a second set: rename it."
                 )
+            sets[cells[0]] = members
         if not any(sets.values()):
             raise InputError(f"the file holds no set with members: {_LAYOUT}.")
     return sets
@@ -38,13 +39,13 @@ def _lines(path: str | os.PathLike[str]) -> Iterator[tuple[int, str]]:
         if (inner := decompressor(head, stream)) is not None:
             head, stream = look_ahead(inner)
         for block in line_blocks(head, stream):
-            yield from enumerate(decode(block.data).split("\n")[:-1], start=block.first_line)
+            yield from enumerate(map(decode, block.data.split(b"\n")[:-1]), block.first_line)
 
 
 def _cells(line: str) -> list[str]:
     """Split a line, and drop the quotes that a spreadsheet puts around a whole cell."""
     # Files that were joined keep a byte-order mark at the start of each.
-    cells = [cell.strip() for cell in line.removeprefix("\ufeff").split("\t")]
+    cells = list(map(str.strip, line.removeprefix("\ufeff").split("\t")))
     if '"' not in line:
         return cells
     return [

@@ -6,6 +6,7 @@ import numpy as np
 
 from sparsest.arrays import Floats, Ints
 from sparsest.data.draws import NullDraws
+from sparsest.methods.resampling.ranks import places_at
 from sparsest.posthoc.envelope import Allowances, Envelope
 
 # The template is r^2 / (r + c). At c = 0 it is Simes' line, which is weak on large sets, and a
@@ -19,11 +20,6 @@ _WIDE_CELLS = 10.0 ** -np.array([1, 2, 3, 5, 8, 12, 20, 30])
 _GROUP_ENDS = 1e-4 * 8.0 ** np.arange(5)
 # Setting aside a smaller share than this gains too little to pay for a table of its own.
 _LEAST_GROUP = 0.005
-
-
-def critical_rank(draws: NullDraws, alpha: float) -> int:
-    """Return how many of the draws lie on or beyond the envelope. With 0 there is no envelope."""
-    return min(math.floor(alpha * (draws.count + 1) + 1e-9), draws.count)
 
 
 def tails_of(n: int, alpha: float) -> Floats:
@@ -40,24 +36,32 @@ def _beyond(counts: Ints) -> Ints:
 
 def calibrated(draws: NullDraws, n: int, alpha: float) -> Allowances:
     """Return each feature's allowance, from one pass over the draws of `n` features."""
-    tails, rank = tails_of(n, alpha), critical_rank(draws, alpha)
+    tails, rank = tails_of(n, alpha), places_at(alpha, draws.count)
     cells = draws.cells(tails)
-    if not rank:
-        return np.full(len(cells), len(cells), dtype=np.int32)
     counts = _beyond(np.bincount(cells[cells >= 0], minlength=len(tails) + 1))
     # Group g > 0 begins beyond edge starts[g - 1].
     starts = np.unique(np.searchsorted(-tails, -_GROUP_ENDS / n).clip(max=len(tails) - 1))
     starts = starts[counts[starts] >= _LEAST_GROUP * n]
     groups = np.where(cells < 0, -1, np.searchsorted(starts, cells))
-    tables = draws.tables(tails, groups, len(starts) + 1)
+    # The data must pass all but rank - 1 of the draws, and every draw of their guard.
+    guard = getattr(draws, "guard", None)
+    rivals = [
+        (each.tables(tails, groups, len(starts) + 1), place)
+        for each, place in ((draws, rank), (guard, 1))
+        if each is not None
+    ]
 
     ranks = np.arange(1, n + 1)
     template, log_tails = np.r_[-np.inf, np.log(ranks / (ranks + _SHIFT) * ranks)], np.log(tails)
+
+    def critical_score(tables: Ints, place: int) -> float:
+        scores = (template[_beyond(tables.sum(axis=1))] - log_tails).max(axis=1)
+        return float(np.sort(scores)[-place])
+
     kept = len(starts) + 1
     while True:
-        scores = (template[_beyond(tables[:, :kept].sum(axis=1))] - log_tails).max(axis=1)
         # A count that ties with the critical draw is allowed, rounding errors included.
-        limit = np.sort(scores)[-rank] + 1e-9
+        limit = max(critical_score(tables[:, :kept], place) for tables, place in rivals) + 1e-9
         nulls = template.searchsorted(limit + log_tails, side="right") - 1
         doubtful = 1 + int(np.count_nonzero(nulls[starts]))
         if doubtful >= kept:

@@ -1,16 +1,16 @@
 """The one fit from which every bound follows."""
 
-import math
 from dataclasses import replace
 
 from sparsest.analysis import prepare, settle
 from sparsest.data import Source, scores_of
 from sparsest.diagnostics.notes import doubtfully_independent, notes_on
-from sparsest.errors import InputError, InputTypeError, say
+from sparsest.errors import InputError, InputTypeError
+from sparsest.methods.resampling.method import draws_of
 from sparsest.model.dependence import Resampled
 from sparsest.model.noise import standardised
 from sparsest.model.scale import Sigma, Unknown, scale_of
-from sparsest.posthoc.calibrated import calibrated, critical_rank
+from sparsest.posthoc.calibrated import calibrated
 from sparsest.posthoc.closed import METHODS, closed_testing
 from sparsest.posthoc.envelope import curve_of
 from sparsest.posthoc.floors import floors
@@ -93,9 +93,9 @@ def discoveries(
     scores = scores_of(arguments["y"])
     if labels is not None:
         scores = replace(scores, labels=labels)  # type: ignore[arg-type]
-    notes = [*notes_on(replace(analysis, notes=remarks), needs_shape=False)]
+    notes = notes_on(replace(analysis, notes=remarks), needs_shape=False)
 
-    draws = model.dependence.draws if isinstance(model.dependence, Resampled) else None
+    draws = draws_of(analysis) if isinstance(model.dependence, Resampled) else None
     if draws is None:
         sizes = floors(data.reading, scores)
         sizes = sizes if model.scale.high == 1 else standardised(sizes, model.scale.high)
@@ -103,12 +103,6 @@ def discoveries(
         allowances, method = envelope.allowances(sizes), METHODS[model.dependence.name]
     else:
         allowances, method = calibrated(draws, data.n, alpha), "resampling"
-        if not critical_rank(draws, alpha):
-            template = (
-                "With {:,} draws every bound is 0: this {alpha} needs at least {:,}. Few samples "
-                "have enough under {scheme=rotation}."
-            )
-            notes.append(say(template, draws.count, math.ceil(min(1 / alpha, 1e300)) - 1))
     return Discoveries(
         lower_bound=int(curve_of(allowances, data.sketch.n)[-1]),
         n=data.n,

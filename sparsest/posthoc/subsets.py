@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -75,9 +76,10 @@ class Features:
         return self._by_position(items), []
 
     def _by_label(self, labels: list[str]) -> tuple[Ints, list[str]]:
-        places, distinct = self._places, dict.fromkeys(labels)
-        found = [position for label in distinct for position in places.get(label, ())]
-        return np.array(found, dtype=np.int64), [label for label in distinct if label not in places]
+        distinct = dict.fromkeys(labels)
+        found = list(map(self._places.get, distinct))
+        unknown = [label for label, places in zip(distinct, found, strict=True) if not places]
+        return np.fromiter(chain.from_iterable(filter(None, found)), np.int64), unknown
 
     def _by_mask(self, mask: NDArray[Any], index: Any) -> tuple[Ints, list[str]]:
         # A mask from a table that was sorted or filtered since goes by its names, as in pandas.
