@@ -6,7 +6,7 @@ DEV := $(VENV)/.dev$(if $(shell command -v R),-with-r)
 # The tests run in parallel, and their matrices are too small to gain from threads.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint proofs studies benchmark reference clean
+.PHONY: demo test lint docs proofs studies benchmark reference clean
 
 demo: $(VENV)/.core
 	@$(BIN)/sparsest demo
@@ -19,6 +19,10 @@ lint: $(DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+docs: $(DEV)
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "The manual is in build/docs/index.html"
 
 proofs: $(DEV)
 	$(BIN)/python -m verification.proofs

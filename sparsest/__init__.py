@@ -1,6 +1,7 @@
 """At least how many of n noisy measurements are truly non-zero?
 
-Start with :func:`estimate_sparsity` and :func:`sparsity_test`.
+Start with :func:`from_samples` for raw samples or :func:`read` for a table of results, and pass
+what it gives to :func:`estimate_sparsity`.
 """
 
 from importlib import import_module

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from sparsest.analysis import prepare
 from sparsest.arguments import positive_number, whole_number
 from sparsest.data import numbers_in
@@ -25,7 +27,7 @@ def estimate_sparsity(
     alpha: float = 0.05,
     method: str = "auto",
     nan_policy: str = "raise",
-    df: float | None = None,
+    df: ArrayLike | None = None,
     block_size: int = 1,
     resolution: float | None = None,
     total_tests: int | None = None,
@@ -35,25 +37,31 @@ def estimate_sparsity(
 ) -> SparsityEstimate:
     """Return a lower confidence bound on how many of the means behind `y` are non-zero.
 
-    The model is y_i = theta_i + sigma * Z_i with independent standard normal Z_i. The bound
-    exceeds the number of non-zero theta_i with probability at most `alpha`.
+    The bound exceeds the number of non-zero means with probability at most `alpha`, at every n.
+    Without `dependence` or null draws, it assumes y_i = theta_i + sigma * Z_i with independent
+    standard normal Z_i. Genes, voxels and variants are not independent: for those, pass the
+    result of :func:`from_samples`, or ``dependence="any"``.
 
     Parameters
     ----------
-    y : array-like, Dask array, Scores or Sketch
-        The measurements. All elements form one sample; infinity is a very large value.
+    y : array-like, Scores or Sketch
+        The test statistics: an array of any shape, a pandas, polars, Arrow or Dask column, a
+        conversion from `zscores`, a table of results, or the result of a test in SciPy or
+        statsmodels. All elements form one sample, and infinity is a very large value.
     sigma : float, (low, high) or "unknown"
         The standard deviation of the noise.
     alpha : float
         The chance of a bound that is too high.
-    method : {"auto", "sharp", "counts", "minimax"}
-        "sharp" is the tightest. "counts" assumes nothing about the non-null values. "minimax" is
-        the estimator of Carpentier and Verzelen. "auto" is "counts" for converted p-values and
-        for top hits, and otherwise "sharp".
+    method : str
+        "auto" takes the best method for the model. Under independence that is "sharp", or
+        "counts" for p-values and top hits, since it assumes nothing about the non-null values;
+        "minimax" is the estimator of Carpentier and Verzelen. Otherwise it is "markov" for any
+        dependence, "simes" for positive dependence, and "resampling" with null draws.
     nan_policy : {"raise", "omit"}
-        What to do with missing values.
-    df : float, optional
-        The values are t statistics with this many degrees of freedom.
+        What to do with missing values. Those of Scores are always left out, and counted.
+    df : float or array-like, optional
+        The values are t statistics with this many degrees of freedom. If they differ between the
+        values, the p-values are used.
     block_size : int
         Each value depends on at most ``block_size - 1`` others.
     resolution : float, optional
@@ -62,6 +70,26 @@ def estimate_sparsity(
         The values are a selection, such as the top hits, out of this many tests.
     rng : seed or Generator, optional
         Used only by "minimax" when sigma is not known, which trims at a random threshold.
+    dependence : {"independent", "positive", "any"}, optional
+        What is assumed of the joint law. Left out, it is that of the null draws if there are any,
+        and otherwise independence. With a range of sigma, "positive" and "any" use its top.
+    null_draws : array-like or iterable, optional
+        The same statistics from shuffled labels: draws by features, or rows or blocks of that.
+
+    Returns
+    -------
+    SparsityEstimate
+        `lower_bound`, the `guarantee` that it has, and `any_dependence` beside it.
+
+    Raises
+    ------
+    InputError
+        For bad input, and for a combination that has no guarantee. It names the one to use.
+
+    References
+    ----------
+    A. Carpentier and N. Verzelen, "Adaptive estimation of the sparsity in the Gaussian vector
+    model", arXiv:1703.00167, section 3.
 
     Examples
     --------
@@ -93,7 +121,7 @@ def sparsity_test(
     alpha: float = 0.05,
     method: str = "auto",
     nan_policy: str = "raise",
-    df: float | None = None,
+    df: ArrayLike | None = None,
     block_size: int = 1,
     resolution: float | None = None,
     total_tests: int | None = None,
@@ -103,9 +131,29 @@ def sparsity_test(
 ) -> SparsityTest:
     """Test the hypothesis that at most `k0` of the means behind `y` are non-zero.
 
-    The other arguments are those of :func:`estimate_sparsity`. For "sharp" and "counts" the
-    statistic is that function's bound, the test rejects exactly when it exceeds `k0`, and the
-    p-value never falls as `k0` grows.
+    Except with "minimax", the test rejects exactly when the bound of :func:`estimate_sparsity`
+    exceeds `k0`, and the p-value never falls as `k0` grows.
+
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    k0 : int
+        The count under test, from 0 to n.
+    sigma, alpha, method, nan_policy, df, block_size, resolution, total_tests, rng
+        As in :func:`estimate_sparsity`.
+    dependence, null_draws
+        As in :func:`estimate_sparsity`.
+
+    Returns
+    -------
+    SparsityTest
+        `pvalue` and `reject`, with the bound of the same method.
+
+    References
+    ----------
+    A. Carpentier and N. Verzelen, "Adaptive estimation of the sparsity in the Gaussian vector
+    model", arXiv:1703.00167, sections 2 and 4.
 
     Examples
     --------
@@ -140,14 +188,30 @@ def effect_profile(
     sigma: float = 1.0,
     alpha: float = 0.05,
     nan_policy: str = "raise",
-    df: float | None = None,
+    df: ArrayLike | None = None,
     block_size: int = 1,
     resolution: float | None = None,
 ) -> EffectProfile:
     """Bound, from both sides, how many means exceed each threshold in absolute value.
 
-    Thresholds are in the units of `y`, and sigma must be known. All the bounds hold together with
-    probability at least 1 - `alpha`, so fewer thresholds give slightly tighter ones.
+    All the bounds hold together with probability at least 1 - `alpha`, so fewer thresholds give
+    slightly tighter ones. They assume independence, or `block_size`, and use no null draws.
+
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    thresholds : array-like
+        Sizes of means, in the units of `y`.
+    sigma : float
+        The standard deviation of the noise, which must be known.
+    alpha, nan_policy, df, block_size, resolution
+        As in :func:`estimate_sparsity`.
+
+    Returns
+    -------
+    EffectProfile
+        `lower` and `upper`, in the order of `thresholds`.
 
     Examples
     --------
@@ -166,7 +230,8 @@ def effect_profile(
             "{thresholds} are sizes of means: pass finite numbers of at least 0."
         )
     analysis, row = prepare(locals())
-    lower, upper = profile.bounds(profile.problem_of(analysis), sizes, scale.low, analysis.alpha)
+    problem, whole = profile.problem_of(analysis), row.method.bound(analysis)
+    lower, upper = profile.bounds(problem, sizes, scale.low, analysis.alpha, whole.value)
     error = "one or more of these bounds fails"
     return EffectProfile(
         thresholds=sizes,
@@ -174,7 +239,7 @@ def effect_profile(
         upper=tuple(upper),
         sigma=scale.sigma,
         guarantee=analysis.model.guarantee(error, analysis.alpha, nulls_only=False),
-        **_setting(analysis, row),
+        **_setting(analysis, row, whole.notes),
     )
 
 
@@ -185,13 +250,27 @@ def sigma_sensitivity(
     alpha: float = 0.05,
     method: str = "auto",
     nan_policy: str = "raise",
-    df: float | None = None,
+    df: ArrayLike | None = None,
     block_size: int = 1,
     resolution: float | None = None,
     total_tests: int | None = None,
     dependence: str | None = None,
 ) -> SigmaSensitivity:
     """Return the bound of :func:`estimate_sparsity` under each of these noise levels.
+
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics. Any null draws are not used.
+    sigmas : array-like
+        The standard deviations to assume, one at a time.
+    alpha, method, nan_policy, df, block_size, resolution, total_tests, dependence
+        As in :func:`estimate_sparsity`.
+
+    Returns
+    -------
+    SigmaSensitivity
+        `lower_bounds`, in the order of `sigmas`. Each holds only if its sigma is the true one.
 
     Examples
     --------

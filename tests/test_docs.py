@@ -1,12 +1,16 @@
 """Every example in the README and the docs runs, and every link and path in them exists."""
 
+import importlib
+import inspect
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from numpydoc.docscrape import NumpyDocString
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,6 +32,11 @@ for kind, text, shown in %r:
 """
 
 
+def has_r_data():
+    asked = ["Rscript", "-e", 'quit(status = !nzchar(system.file(package = "ALL")))']
+    return shutil.which("Rscript") and subprocess.run(asked).returncode == 0
+
+
 def steps(page):
     for kind, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if kind == "python":
@@ -40,6 +49,8 @@ def steps(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path):
+    if "$ Rscript" in page.read_text(encoding="utf-8") and not has_r_data():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs R with its package ALL")
     script = tmp_path / "examples.py"
     # Dask's workers import the main script, so it must do nothing on import.
     body = RUNNER % list(steps(page))
@@ -64,4 +75,25 @@ def test_links_and_paths_exist(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    pages = [page.name for page in PAGES[1:] if page.stem not in ("index", "changelog")]
+    assert [name for name in pages if f"(docs/{name})" not in readme] == []
+
+
+def public_functions():
+    for name in ("", ".zscores", ".plots", ".minimax", ".theory", ".r"):
+        module = importlib.import_module(f"sparsest{name}")
+        members = (getattr(module, member) for member in module.__all__)
+        yield from filter(inspect.isfunction, members)
+
+
+@pytest.mark.parametrize(
+    "function", [*public_functions()], ids=lambda f: f"{f.__module__}.{f.__name__}"
+)
+def test_every_public_function_documents_its_arguments_and_its_result(function):
+    sections, signature = NumpyDocString(inspect.getdoc(function)), inspect.signature(function)
+    described = {
+        name.strip(" *") for entry in sections["Parameters"] for name in entry.name.split(",")
+    }
+    assert described == set(signature.parameters)
+    assert sections["Returns"] or signature.return_annotation is None
+    assert sections["Examples"]

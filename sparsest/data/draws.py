@@ -14,13 +14,15 @@ class NullDraws(ABC):
     chance. Whether a feature is left out never depends on the labels.
 
     `scheme` names how the draws were made, and `seed` repeats them. `assumption` completes "If"
-    with what makes them exchangeable.
+    with what makes them exchangeable. `guard` holds draws under a weaker assumption, too few to
+    give the level alone; the data must beat each of them too.
     """
 
     count: int
     scheme: str
     seed: int | None
     assumption: str
+    guard: "NullDraws | None" = None
 
     @abstractmethod
     def cells(self, tails: Floats) -> Ints:

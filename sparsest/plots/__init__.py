@@ -6,6 +6,7 @@ The numbers behind them are in `sparsest.plots.curves`, which needs no Matplotli
 from sparsest.plots.discovery_panels import ranked_bounds, volcano
 from sparsest.plots.panels import effect_profile, histogram, pvalue_curve, sigma_curve
 from sparsest.plots.report import check_figure_path, report_figure
+from sparsest.plots.tail_panels import tail_counts
 
 __all__ = [
     "check_figure_path",
@@ -15,5 +16,6 @@ __all__ = [
     "ranked_bounds",
     "report_figure",
     "sigma_curve",
+    "tail_counts",
     "volcano",
 ]

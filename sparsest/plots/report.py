@@ -17,6 +17,7 @@ from sparsest.model.dependence import Independent, Local
 from sparsest.model.law import Gaussian, Student
 from sparsest.model.scale import Known
 from sparsest.plots import curves, panels
+from sparsest.plots.tail_panels import tail_counts
 from sparsest.results import SparsityEstimate
 from sparsest.saving import written_whole
 
@@ -90,7 +91,7 @@ def _drawings(
         partial(panels.pvalue_curve, y, **options),
     ]
     if estimate.draws is not None:
-        return drawings
+        return [partial(tail_counts, y, **options), drawings[1]]
     shared = "alpha", "block_size"
     drawings.append(
         partial(panels.sigma_curve, y, **only(*shared, "method", "total_tests", "dependence"))
