@@ -26,20 +26,19 @@ _DROPPED_BITS = 12
 
 @dataclass(frozen=True)
 class Coding:
-    """`frame` starts with the `n_tested` tested directions, and products are made in `dtype`.
+    """`frame` starts with the tested directions, and products are made in `dtype`.
 
-    For Welch's t, `smaller` lists the smaller group. A frame that is to be rotated then goes on
-    with the contrasts within that group.
+    For Welch's t, a frame that is to be rotated goes on with the smaller group's contrasts.
     """
 
+    design: Design
     frame: Floats
-    n_tested: int
     dtype: type[np.floating[Any]]
-    smaller: Ints
+    is_welch: bool
 
     @property
-    def is_welch(self) -> bool:
-        return len(self.smaller) > 0
+    def n_tested(self) -> int:
+        return int(self.design.tested.shape[1])
 
     @property
     def stored(self) -> type[np.signedinteger[Any]]:
@@ -71,15 +70,9 @@ class Coding:
             return (explained,)
         if len(frames) > 1:
             return explained, _summed_squares(frames[1:], codes)
-        members = (frames[0] * self.frame[self.smaller[0], 0] > 0).astype(self.dtype)
+        members = (frames[0] * self.frame[self.design.smaller[0], 0] > 0).astype(self.dtype)
         squares = (members @ np.square(codes)) * self.length**2
-        return explained, squares - explained * (1 - len(self.smaller) / len(codes))
-
-    def welch_variance(self, smaller: Floats, larger: Floats) -> Floats:
-        """Return what takes the pooled variance's place, from each group's sum of squares."""
-        few, count = len(self.smaller), len(self.frame)
-        many = count - few
-        return smaller * (many / count / (few - 1)) + larger * (few / count / (many - 1))
+        return explained, squares - explained * (1 - len(self.design.smaller) / len(codes))
 
     def keys(self, parts: tuple[NDArray[Any], ...], ceilings: NDArray[Any]) -> NDArray[Any]:
         """Return the leading bits of the explained over the residual sum of squares.
@@ -90,11 +83,12 @@ class Coding:
         explained, *smaller = parts
         residual = ceilings - explained
         if self.is_welch:
-            residual = self.welch_variance(smaller[0], residual - smaller[0])
+            residual = self.design.welch_variance(smaller[0], residual - smaller[0])
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             ratio = np.divide(explained, residual, out=residual).astype(np.float32, copy=False)
-        bits = ratio.view(np.uint32)
-        return np.right_shift(bits, _DROPPED_BITS, out=bits)
+        bits: NDArray[np.uint32] = ratio.view(np.uint32)
+        bits >>= _DROPPED_BITS
+        return bits
 
     def lookup(self, tails: Floats, df: float) -> Ints:
         """Return the cell of each key. Keys past the end belong to the last cell."""
@@ -116,14 +110,12 @@ def _summed_squares(frames: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
 
 def coding_for(design: Design, *, is_rotated: bool, is_welch: bool) -> Coding:
     """Return the coding of a design. Rotations do not commute with rounding, so theirs is fine."""
-    frame, smaller = design.tested, np.empty(0, np.int64)
-    sizes = np.bincount(design.arms)
-    if is_welch and sizes[0] != sizes[1]:  # In groups of one size, Welch's t is the pooled t.
-        smaller = np.flatnonzero(design.arms == sizes.argmin())
-        if is_rotated:
-            contrasts = np.zeros((len(frame), len(smaller) - 1))
-            contrasts[smaller] = np.linalg.qr(np.ones((len(smaller), 1)), "complete").Q[:, 1:]
-            frame = np.column_stack([frame, contrasts])
-    is_plain = frame.shape[1] == 1 and not is_rotated and len(smaller) == 0
+    frame, smaller = design.tested, design.smaller
+    is_welch = is_welch and len(smaller) > 0  # In groups of one size, Welch's t is the pooled t.
+    if is_welch and is_rotated:
+        contrasts = np.zeros((len(frame), len(smaller) - 1))
+        contrasts[smaller] = np.linalg.qr(np.ones((len(smaller), 1)), "complete").Q[:, 1:]
+        frame = np.column_stack([frame, contrasts])
+    is_plain = frame.shape[1] == 1 and not is_rotated and not is_welch
     is_single = is_plain and design.df >= _SINGLE_LEAST_DF and len(frame) <= _SINGLE_MOST_SAMPLES
-    return Coding(frame, design.tested.shape[1], np.float32 if is_single else np.float64, smaller)
+    return Coding(design, frame, np.float32 if is_single else np.float64, is_welch)

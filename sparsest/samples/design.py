@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sparsest.arrays import Floats, Ints
 from sparsest.errors import InputError, Message, say
-from sparsest.samples.variables import Variable
+from sparsest.samples.variables import Variable, is_number
 from sparsest.wording import counted, listed, quoted
 
 # A column of length 1 that is this close to the others adds nothing to them, as in R's lm.
@@ -20,20 +20,49 @@ _COLLINEAR = 1e-7
 class Design:
     """Orthonormal bases, one row a sample, for the `nuisance` and for what is `tested` beyond it.
 
-    Samples with the same number in `strata` have the same strata and covariates, and those with
-    the same number in `arms` also have the same value of what is tested.
+    Four arrays give equal numbers to samples that are alike: `batches` in their strata and
+    categorical covariates, `strata` in the whole nuisance, `values` in what is tested, and `arms`
+    in everything. A coordinate along the first tested direction is `unit` times its coefficient.
     """
 
     nuisance: Floats
     tested: Floats
+    batches: Ints
     strata: Ints
+    values: Ints
     arms: Ints
+    unit: float
     description: str
 
     @property
     def df(self) -> int:
         """The residual degrees of freedom."""
-        return len(self.tested) - self.nuisance.shape[1] - self.tested.shape[1]
+        return len(self.tested) - int(self.nuisance.shape[1] + self.tested.shape[1])
+
+    @property
+    def has_intercept(self) -> bool:
+        """Whether the nuisance holds the constant."""
+        return bool(np.abs(self.residuals(np.ones(len(self.tested)))).max() < _COLLINEAR)
+
+    @cached_property
+    def group_sizes(self) -> tuple[int, int] | None:
+        """The smaller and the larger size, if two groups are compared and that is all."""
+        sizes = sorted(np.bincount(self.arms).tolist())
+        is_plain = self.nuisance.shape[1] == 1 and not self.strata.any()
+        return (sizes[0], sizes[1]) if is_plain and len(sizes) == 2 and sizes[0] > 1 else None
+
+    @cached_property
+    def smaller(self) -> Ints:
+        """The samples of the smaller of two such groups. Empty if there is no such group."""
+        if self.group_sizes is None or len(set(self.group_sizes)) == 1:
+            return np.empty(0, np.int64)
+        return np.flatnonzero(self.arms == np.bincount(self.arms).argmin())
+
+    def welch_variance(self, smaller: Floats, larger: Floats) -> Floats:
+        """Return what takes the pooled variance's place, from each group's sum of squares."""
+        few, count = len(self.smaller), len(self.tested)
+        many = count - few
+        return smaller * (many / count / (few - 1)) + larger * (few / count / (many - 1))
 
     def residuals(self, values: Floats) -> Floats:
         """Return what the nuisance leaves of each column."""
@@ -51,7 +80,7 @@ def design_of(
     adjusted = [_centred(each.columns()) for each in covariates]
     ones = np.ones((count, 1))
     if strata:
-        numbers = _numbered(np.column_stack([each.values for each in strata]))
+        numbers = numbered(np.column_stack([each.values for each in strata]))
         adjusted.append(np.equal.outer(numbers, np.arange(numbers.max() + 1)).astype(float))
     if coef is not None:
         chosen = _chosen(variables, coef)
@@ -84,21 +113,24 @@ def design_of(
 
 
 def _fitted(tested: Floats, nuisance: Floats, subject: str) -> Design:
-    basis = _basis(_of_unit_length(nuisance))
+    basis = basis_of(_of_unit_length(nuisance))
     left = _of_unit_length(tested)
     for _ in range(2):  # The second round removes the rounding error of the first.
         left = left - basis @ (basis.T @ left)
-    if _basis(left).shape[1] < tested.shape[1]:
+    if basis_of(left).shape[1] < tested.shape[1]:
         raise InputError.saying(
             "{design} is confounded: the {covariates}, {strata} or other columns determine what is "
             "tested ({}), so no data can tell their effects apart. Leave out the one that does.",
             subject,
         )
     directions = _of_unit_length(left) if left.shape[1] == 1 else np.linalg.qr(left).Q
-    arms = _numbered(np.column_stack([nuisance, tested]))
+    arms = numbered(np.column_stack([nuisance, tested]))
     # Samples that are alike get the same row to the last bit, so that swapping them is no change.
     directions = directions[np.unique(arms, return_index=True)[1][arms]]
-    design = Design(basis, directions, _numbered(nuisance), arms, subject)
+    dummies = nuisance[:, [len(np.unique(column)) <= 2 for column in nuisance.T]]
+    unit = float(np.hypot.reduce(tested[:, 0]) * np.linalg.norm(left[:, 0]))
+    batches, strata, values = map(numbered, (dummies, nuisance, tested))
+    design = Design(basis, directions, batches, strata, values, arms, unit, subject)
     if design.df < 1:
         raise InputError.saying(
             "{x} has {}, and the model ({}) has {}, which leaves no degrees of freedom for the "
@@ -122,12 +154,13 @@ def _of_unit_length(columns: Floats) -> Floats:
     return scaled
 
 
-def _basis(columns: Floats) -> Floats:
+def basis_of(columns: Floats) -> Floats:
+    """Return an orthonormal basis of what columns of length up to 1 span."""
     vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
     return np.ascontiguousarray(vectors[:, sizes > _COLLINEAR])
 
 
-def _numbered(rows: Floats) -> Ints:
+def numbered(rows: Floats) -> Ints:
     """Give equal rows the same number, from 0 up."""
     numbers: dict[bytes, int] = {}
     return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows + 0.0])
@@ -175,8 +208,8 @@ def _chosen(variables: Sequence[Variable], coef: Any) -> list[int]:
     for each in np.array(coef, dtype=object).ravel():
         if isinstance(each, str) and names.count(each) == 1:
             chosen.append(names.index(each))
-        elif isinstance(each, Real) and type(each) is not bool and each in range(len(names)):
-            chosen.append(int(float(each)))
+        elif is_number(each) and each in range(len(names)):
+            chosen.append(int(each))
         else:
             raise InputError.saying("{coef} is {!r:.60}: {}", each, _choices(names))
     if not chosen or len(set(chosen)) < len(chosen):

@@ -16,8 +16,8 @@ from sparsest.data.libraries import is_dask
 from sparsest.errors import InputError
 from sparsest.samples.coding import Coding
 from sparsest.samples.fitting import Fitter
+from sparsest.samples.groups import Scheme
 from sparsest.samples.matrix import Blocks, block_width, summed_over
-from sparsest.samples.schemes import Scheme
 
 # Values in a batch of frames, in one product, and in a piece that stays in the processor's cache.
 _IN_BATCH, _IN_PRODUCT, _IN_CACHE = 1 << 21, 1 << 20, 1 << 15
@@ -107,10 +107,11 @@ class SampleDraws(NullDraws):
     observed: NDArray[Any]
     df: float
     progress: bool
-    _tables: dict[tuple[bytes, bytes, int], Ints] = field(default_factory=dict)
+    guard: NullDraws | None = None
+    _tables: dict[tuple[bytes, bytes, int], Ints] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
-        return f"<{self.count:,} null draws by {self.scheme}, seed {self.seed}>"
+        return f"<{self.count:,} draws by {self.scheme}, seed {self.seed}>"
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_tables": {}}
@@ -132,7 +133,7 @@ class SampleDraws(NullDraws):
         coding = self.fitter.coding
         lookup, width = coding.lookup(tails, self.df), block_width(len(coding.frame))
         tables = np.empty((self.count, n_groups, len(tails) + 1), np.int64)
-        most = max(1, _IN_BATCH // max(coding.frame.size, tables[0].size))
+        most = max(1, _IN_BATCH // max(coding.frame.size, tables[0].size // 2))
         batches = self.group.batches(coding.frame, self.count, self.seed, most)
         with _bar(self.count * len(groups), self.progress and not is_dask(self.source)) as advance:
             for at, frames in enumerate(map(coding.coded, batches)):

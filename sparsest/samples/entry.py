@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsest.arguments import Seed, bad_argument, generator, one_of, positive_number, whole_number
+from sparsest.arguments import Seed, bad_argument, generator, one_of, whole_number
 from sparsest.data.libraries import is_dask
 from sparsest.data.scores import Scores
 from sparsest.errors import InputError
@@ -15,13 +15,16 @@ from sparsest.samples.coding import coding_for
 from sparsest.samples.design import Design, design_of
 from sparsest.samples.draws import SampleDraws
 from sparsest.samples.fitting import Fit, Fitter, statistics
+from sparsest.samples.groups import Rotations
 from sparsest.samples.matrix import matrix_of, names_for, summed_over
-from sparsest.samples.moderation import NO_PRIOR, Prior, fitted_prior
+from sparsest.samples.moderation import NO_PRIOR, Prior, fitted_prior, given_prior
 from sparsest.samples.schemes import SCHEMES, scheme_for
 from sparsest.samples.variables import Sheet
 from sparsest.wording import counted
 
 _MOST_BYTES_KEPT = 128_000_000
+# Moderation compares variances between features, so their squares must stay in range.
+_MOST_DIGITS = 70
 _MOST_DRAWS = 10_000_000
 # Beyond this a prior is as good as certain, and the draws need a finite one.
 _MOST_PRIOR_DF = 1e6
@@ -102,12 +105,12 @@ def from_samples(
     >>> x = np.random.default_rng(0).normal(size=(20, 500))
     >>> scores = from_samples(x, ["control"] * 10 + ["treated"] * 10, rng=1)
     >>> scores, scores.draws
-    (<Scores of 500 t statistics with 18 degrees of freedom>, <999 null draws by permutation, seed 1>)
+    (<Scores of 500 t statistics with 18 degrees of freedom>, <999 draws by permutation, seed 1>)
     """
     scheme = one_of(scheme, "scheme", SCHEMES)
     draws = whole_number(draws, "draws", least=1, most=_MOST_DRAWS)
     seed = whole_number(rng, "rng") if isinstance(rng, Real) else generator(rng).integers(2**31)
-    is_welch, given = not _flag(equal_var, "equal_var"), _given_prior(moderated)
+    is_welch, given = not _flag(equal_var, "equal_var"), given_prior(moderated)
     matrix = matrix_of(x, mask)
     n_samples, n = matrix.data.shape
     labels = matrix.labels if labels is None else labels
@@ -124,10 +127,10 @@ def from_samples(
     )
     # The law of the reported statistics, and the law by which the draws' cells are cut.
     df, cells_df = _welch_df(model, given) if is_welch else (model.df, model.df)
-    group = scheme_for(model, scheme, draws)
+    group, guard = scheme_for(model, scheme, draws)
     coding = coding_for(model, is_rotated=group.name == "rotation", is_welch=is_welch)
     is_small = n_samples * n * np.dtype(coding.stored).itemsize <= _MOST_BYTES_KEPT
-    fitter = Fitter(model, coding, keeps=is_small and not is_dask(matrix.data))
+    fitter = Fitter(coding, keeps=is_small and not is_dask(matrix.data))
 
     fits, parts, codes, checksums, counts = zip(*summed_over(matrix.data, fitter), strict=True)
     fit = Fit(*(np.concatenate(arrays, axis=-1) for arrays in zip(*fits, strict=True)))
@@ -138,18 +141,20 @@ def from_samples(
             fit.is_missing.sum(),
             n - fit.is_missing.sum(),
         )
+    if given != NO_PRIOR and np.abs(np.log10(fit.size[is_kept])).max() > _MOST_DIGITS:
+        raise InputError.saying("{x} is too large or too small for {moderated}: rescale it.")
     prior, invariant = _priors(fit, model) if given is None else (given, given)
     if prior.df:
         pooled = int(is_kept.sum()) * df if given is None else _MOST_PRIOR_DF
         df = min(df + prior.df, pooled)
-    values = statistics(fit, model, coding, prior, df)
+    values = statistics(fit, coding, prior, df)
     values.flags.writeable = False
 
     # A prior adds its own sum of squares to each feature's.
     ceilings, prior_df = np.full(n, coding.ceiling()), min(invariant.df, _MOST_PRIOR_DF)
     if prior_df:
         ceilings[is_kept] *= 1 + prior_df * invariant.variance / (fit.total * fit.size**2)[is_kept]
-    ceilings = ceilings.astype(coding.dtype)
+    ceilings = np.minimum(ceilings, np.finfo(coding.dtype).max).astype(coding.dtype)
     observed = tuple(np.concatenate(arrays, axis=1)[0] for arrays in zip(*parts, strict=True))
     null_draws = SampleDraws(
         count=draws if group.whole is None else len(group.whole),
@@ -166,20 +171,31 @@ def from_samples(
         df=cells_df + prior_df,
         progress=_flag(progress, "progress"),
     )
+    if guard is not None and guard.whole is not None:
+        null_draws.guard = replace(
+            null_draws,
+            count=len(guard.whole),
+            scheme=guard.name,
+            assumption=guard.assumption,
+            group=guard,
+        )
     unused = f"Described but not in the matrix: {counted(len(sheet.unused), 'sample')}."
     is_t = coding.n_tested == 1
     return Scores(
         values,
         kind="z" if is_t else "p",
         df=float(df) if is_t else None,
+        effects=np.where(is_kept, fit.effects[0] * fit.size / model.unit, np.nan) if is_t else None,
         labels=labels,
         voxels=matrix.voxels,
         grid=matrix.grid,
         notes=(
             notes.on_statistic(model, prior, is_welch, df),
+            *([notes.UNIFORM_ROTATIONS] if isinstance(group, Rotations) else []),
             *matrix.notes,
             *([unused] if sheet.unused else []),
             *notes.on_features(fit, values, model, labels),
+            *notes.on_variances(fit, model),
             *notes.on_matrix((n_samples, n), np.max(counts), design is not None),
         ),
         features=matrix.features,
@@ -191,18 +207,6 @@ def _flag(value: object, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise bad_argument(name, value, "true or false")
     return bool(value)
-
-
-def _given_prior(moderated: Any) -> Prior | None:
-    """Return the prior that the caller fixed, or None if it is to be fitted."""
-    if isinstance(moderated, bool | np.bool_):
-        return None if moderated else NO_PRIOR
-    if not isinstance(moderated, tuple | list | np.ndarray) or np.shape(moderated) != (2,):
-        wanted = "true, false, or a prior's degrees of freedom and variance"
-        raise bad_argument("moderated", moderated, wanted)
-    df, variance = moderated
-    df = df if df == np.inf else positive_number(df, "the prior's degrees of freedom")
-    return Prior(df, positive_number(variance, "the prior's variance"))
 
 
 def _priors(fit: Fit, design: Design) -> tuple[Prior, Prior]:
@@ -217,11 +221,10 @@ def _priors(fit: Fit, design: Design) -> tuple[Prior, Prior]:
 
 def _welch_df(design: Design, prior: Prior | None) -> tuple[float, float]:
     """Return degrees of freedom that are safe for any variances, and Welch's for equal ones."""
-    sizes = np.bincount(design.arms)
-    is_two_groups = len(sizes) == 2 and design.nuisance.shape[1] == 1 and not design.strata.any()
-    if not is_two_groups or sizes.min() < 2 or prior != NO_PRIOR:
+    if design.group_sizes is None or prior != NO_PRIOR:
         raise InputError.saying(
             "Welch's t is for two groups, without {covariates}, {strata} or {moderated} "
             "variances: leave out those, or {equal_var}."
         )
-    return sizes.min() - 1, (1 / sizes).sum() ** 2 / (1 / (sizes**2 * (sizes - 1))).sum()
+    sizes = np.array(design.group_sizes, float)
+    return sizes[0] - 1, (1 / sizes).sum() ** 2 / (1 / (sizes**2 * (sizes - 1))).sum()

@@ -10,7 +10,6 @@ from scipy.special import betainc, ndtri
 
 from sparsest.arrays import Flags, Floats
 from sparsest.samples.coding import Coding
-from sparsest.samples.design import Design
 from sparsest.samples.matrix import Blocks
 from sparsest.samples.moderation import Prior
 
@@ -24,7 +23,7 @@ class Fit(NamedTuple):
 
     `effects` are its coordinates along the tested directions, `residual` the sum of squares of the
     whole model's residuals, `total` that of the nuisance's, and `smaller` the part of `residual`
-    from Welch's smaller group. `total` is 0 for a feature that is left out.
+    from the smaller of two groups. `total` is 0 for a feature that is left out.
     """
 
     size: Floats
@@ -54,13 +53,13 @@ def _squares(values: Floats) -> Floats:
 class Fitter:
     """Fits blocks of features. It `keeps` their codes, or else a checksum to read them again by."""
 
-    design: Design
     coding: Coding
     keeps: bool
 
     def __call__(self, blocks: Blocks) -> list[Piece]:
         return [self._piece(block) for _, block in blocks]
 
+    @np.errstate(invalid="ignore")  # R's NA is a signalling NaN.
     def _piece(self, block: Floats) -> Piece:
         checksum = 0 if self.keeps else zlib.crc32(block.data)
         largest_count = _largest_count(block)
@@ -69,9 +68,10 @@ class Fitter:
         kept = codes.astype(self.coding.stored) if self.keeps else None
         return Piece(fit, parts, kept, checksum, largest_count)
 
+    @np.errstate(invalid="ignore")
     def fit(self, block: Floats) -> tuple[Fit, NDArray[Any]]:
         """Return the fit of a block, which is overwritten, and its codes."""
-        design, floor = self.design, len(block) * _ROUNDING**2
+        design, floor = self.coding.design, len(block) * _ROUNDING**2
         size = np.maximum(block.max(axis=0), -block.min(axis=0))
         is_missing = ~np.isfinite(size)
         block[:, is_missing] = 0
@@ -89,7 +89,7 @@ class Fitter:
         block -= np.dot(design.tested, effects)
         residual = _squares(block)
         residual[residual <= floor] = 0
-        smaller = np.minimum(_squares(block[self.coding.smaller]), residual)
+        smaller = np.minimum(_squares(block[design.smaller]), residual)
         return Fit(size, effects, residual, total, smaller, is_missing), codes
 
 
@@ -101,11 +101,12 @@ def _largest_count(block: Floats) -> float:
     return float(block.max(initial=0, where=np.isfinite(block)))
 
 
-def statistics(fit: Fit, design: Design, coding: Coding, prior: Prior, df: float) -> Floats:
+def statistics(fit: Fit, coding: Coding, prior: Prior, df: float) -> Floats:
     """Return each feature's t or, for several directions, the z-score of its F test's p-value."""
+    design = coding.design
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         if coding.is_welch:
-            variance = coding.welch_variance(fit.smaller, fit.residual - fit.smaller)
+            variance = design.welch_variance(fit.smaller, fit.residual - fit.smaller)
         elif prior.df:
             variance = prior.posterior(fit.residual * fit.size**2, design.df) / fit.size**2
         else:

@@ -16,6 +16,7 @@ from sparsest.data.libraries import is_dask, library_of, unwrapped
 from sparsest.data.numbers import real_array, widened
 from sparsest.data.scores import Grid
 from sparsest.errors import InputError, InputTypeError, named
+from sparsest.io.images import is_images, read_images
 from sparsest.wording import listed, quoted
 
 T = TypeVar("T")
@@ -43,9 +44,13 @@ class Matrix:
 
 def matrix_of(x: Any, mask: Any) -> Matrix:
     """Return `x` as a Matrix, uncopied where its container allows."""
-    if _may_be_images(x) and (images := import_module("sparsest.io.images")).is_images(x):
-        data, voxels, grid, notes = images.read_images(x, mask)
+    if is_images(x):
+        data, voxels, grid, notes = read_images(x, mask)
         return Matrix(_array(data), features="voxels", voxels=voxels, grid=grid, notes=tuple(notes))
+    if isinstance(x, str | os.PathLike):
+        raise InputTypeError.saying(
+            "{x} is a path, but not of images: load the matrix, and pass that."
+        )
     if mask is not None:
         raise InputError.saying("{mask} is for images: select the columns of {x} instead.")
     if hasattr(x, "obs_names") and hasattr(x, "X"):
@@ -57,11 +62,6 @@ def matrix_of(x: Any, mask: Any) -> Matrix:
     if library_of(x) == "xarray" and getattr(x, "ndim", None) == 2:
         return Matrix(_array(x), *(x.indexes.get(axis) for axis in x.dims))
     return Matrix(_array(x))
-
-
-def _may_be_images(x: Any) -> bool:
-    first = x[0] if isinstance(x, list | tuple) and x else x
-    return isinstance(first, str | os.PathLike) or hasattr(first, "affine")
 
 
 def _from_frame(frame: Any) -> Matrix:

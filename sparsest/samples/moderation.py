@@ -1,11 +1,12 @@
 """A prior for the features' variances, fitted as limma's eBayes fits it (Smyth 2004, section 6)."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import digamma, polygamma
 
+from sparsest.arguments import bad_argument, positive_number
 from sparsest.arrays import Floats
 
 # limma raises a variance to this share of the median, so that a zero has a logarithm.
@@ -26,6 +27,18 @@ class Prior(NamedTuple):
 
 
 NO_PRIOR = Prior(0.0, 0.0)
+
+
+def given_prior(moderated: Any) -> Prior | None:
+    """Return the prior that the caller fixed, or None if it is to be fitted."""
+    if isinstance(moderated, bool | np.bool_):
+        return None if moderated else NO_PRIOR
+    if not isinstance(moderated, tuple | list | np.ndarray) or np.shape(moderated) != (2,):
+        wanted = "true, false, or a prior's degrees of freedom and variance"
+        raise bad_argument("moderated", moderated, wanted)
+    df, variance = moderated
+    df = df if df == np.inf else positive_number(df, "the prior's degrees of freedom")
+    return Prior(float(df), positive_number(variance, "the prior's variance"))
 
 
 def fitted_prior(squares: Floats, df: int) -> Prior:

@@ -14,6 +14,13 @@ from sparsest.wording import counted, listed, quoted
 
 # Genotypes and indicators are whole numbers too.
 _LARGEST_GENOTYPE = 2
+# Beyond this, the typical pooled t is 5% larger than Welch's.
+_MOST_VARIANCE_RATIO = 1.1
+
+UNIFORM_ROTATIONS = say(
+    "Uniform rotations are exact only for Gaussian data. Outliers and near-ties make the bound too "
+    "high more often than stated; with few samples, {moderated} variances reduce that risk."
+)
 
 
 def on_statistic(design: Design, prior: Prior, is_welch: bool, df: float) -> str:
@@ -58,6 +65,20 @@ def on_features(fit: Fit, values: Floats, design: Design, labels: Any) -> Iterat
             f"No residual variance, and so an infinite statistic: {these(perfect)}. Such data are "
             "not Gaussian, so trust only a bound from permutations or sign flips."
         )
+
+
+def on_variances(fit: Fit, design: Design) -> Iterator[str]:
+    """Point out a smaller group that varies more, which makes the pooled t too large."""
+    if len(design.smaller) and (varies := fit.residual > 0).any():
+        smaller, residual = fit.smaller[varies], fit.residual[varies]
+        welch = design.welch_variance(smaller, residual - smaller)
+        if (ratio := float(np.median(welch / residual)) * design.df) > _MOST_VARIANCE_RATIO:
+            yield say(
+                "The smaller group varies more than the larger: the typical pooled t is {:.0%} "
+                "above Welch's. The draws take the groups to vary alike, so this can count as "
+                "effects. Welch's t (see {equal_var}) lessens that, and groups of one size more.",
+                ratio**0.5 - 1,
+            )
 
 
 def on_matrix(shape: tuple[int, int], largest_count: float, has_design: bool) -> Iterator[str]:

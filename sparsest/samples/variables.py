@@ -46,6 +46,11 @@ class Variable:
         return np.equal.outer(self.values, np.arange(1, len(self.levels))).astype(float)
 
 
+def is_number(value: object) -> bool:
+    """Say whether a value is a number. True and False are labels."""
+    return not isinstance(value, bool) and isinstance(value, Real | Decimal)
+
+
 def _is_column(value: object) -> bool:
     return isinstance(value, Factor | Iterable) and not isinstance(value, str | bytes)
 
@@ -111,10 +116,8 @@ class Sheet:
         order = None
         if isinstance(column, Factor):
             column, order = column.values, column.levels
-        elif str(getattr(column, "dtype", "")) == "category":
+        elif type(getattr(column, "dtype", None)).__name__ in ("CategoricalDtype", "Enum"):
             order = column.dtype.categories
-        elif library_of(column) == "polars":
-            order = getattr(column.dtype, "categories", None) if _is_enum(column) else None
         items = self._in_order(column, title)
         if any(map(_is_column, items)):
             raise InputTypeError.saying("{} is nested: pass one value for each sample.", title)
@@ -124,7 +127,7 @@ class Sheet:
                 "{} is missing or infinite for {} ({}): fill it in, or leave them out of {x}."
             )
             raise InputError.saying(template, title, counted(len(who), "sample"), listed(who))
-        numeric = [isinstance(item, Real | Decimal) and type(item) is not bool for item in items]
+        numeric = list(map(is_number, items))
         if all(numeric) and order is None and not as_labels:
             return Variable(name, title, np.array(items, dtype=float), None)
         if any(numeric) and not all(numeric):
@@ -182,10 +185,6 @@ class Sheet:
         labels = [] if self.matrix.labels is None else [str(each) for each in self.matrix.labels]
         if labels != _counting(len(labels)) and names and set(names) <= set(labels):
             raise _transposed(say("the sample names of {} are those of the features", title))
-
-
-def _is_enum(column: Any) -> bool:
-    return type(column.dtype).__name__ == "Enum"
 
 
 def _is_missing(item: Any) -> bool:
