@@ -23,6 +23,8 @@ _SAMPLE_ROWS, _SAMPLE_COLUMNS = 20, 1000
 # Draws are refused as too narrow when their top tenth starts below this share of where it should.
 _TOP, _NARROWEST = 0.1, 2 / 3
 _FALSE_ALARM = 1e-6
+# Where the data have this many values other than 0, a draw without any was never filled in.
+_MANY = 100
 
 
 class GivenDraws(NullDraws):
@@ -58,11 +60,17 @@ class GivenDraws(NullDraws):
         edges, width = self._edges(tails), len(tails) + 1
         used = self.present[groups[self.present] >= 0]
         starts = groups[used] * width
+        is_filled = np.count_nonzero(self.scores.values[used]) >= _MANY
         counts = np.empty((self.count, n_groups * width), dtype=np.int64)
         for draw in range(self.count):
             sizes = self._sizes(widened(self.matrix[draw][used]), self.are_pvalues)
             if (missing := np.isnan(sizes)).any():
                 raise self._unusable(draw, int(used[missing][0]))
+            if is_filled and not sizes.any():
+                raise InputError.saying(
+                    "draw {:,} of the {null_draws} holds only zeros: fill it in, or leave it out.",
+                    draw + 1,
+                )
             cells = starts + np.searchsorted(edges, sizes, "right")
             counts[draw] = np.bincount(cells, minlength=counts.shape[1])
         counts.flags.writeable = False

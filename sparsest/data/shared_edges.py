@@ -15,11 +15,11 @@ Map = Callable[[Floats], Floats]
 _MOST_DECIMALS, _MOST_DIGITS = 10, 5
 # A rounded value that was stored as a float32 is this far, relatively, from its grid.
 _STORAGE_ERROR = 2e-7
-# The scales on which a statistic may have been printed: there, and back.
-_PRINTED: dict[str, list[tuple[Map, Map]]] = {
-    "z": [(np.square, np.sqrt), (np.asarray, np.asarray)],
-    "p": [(lambda z: 2 * ndtr(-z), lambda p: -ndtri(p / 2))],
-    "one_sided_p": [(lambda z: ndtr(-z), lambda p: -ndtri(p))],
+# Beside its own scale, a statistic may have been printed on this one: there, and back.
+_PRINTED: dict[str, tuple[Map, Map]] = {
+    "z": (np.square, np.sqrt),
+    "p": (lambda z: 2 * ndtr(-z), lambda p: -ndtri(p / 2)),
+    "one_sided_p": (lambda z: ndtr(-z), lambda p: -ndtri(p)),
 }
 
 
@@ -30,7 +30,7 @@ def shared_edges(edges: Floats, kind: str, *samples: Floats) -> Floats:
     array([0.55, 1.95])
     """
     with np.errstate(all="ignore"):
-        for there, back in _PRINTED[kind]:
+        for there, back in (_PRINTED[kind], (np.asarray, np.asarray)):
             printed, step = there(edges), np.zeros_like(edges)
             for sample in samples:
                 step = np.max([step, *_steps(there(sample), printed)], axis=0)
@@ -52,7 +52,7 @@ def _steps(values: Floats, at: Floats) -> Iterator[Floats]:
 
 
 def _leading_place(values: Floats) -> Floats:
-    return np.asarray(10 ** np.floor(np.log10(values)))
+    return np.asarray(10 ** np.floor(np.log10(np.abs(values))))
 
 
 def _on_grid(values: Floats, step: Floats | float) -> bool:

@@ -59,12 +59,14 @@ def bands(n: int) -> list[range]:
 
 
 @lru_cache(maxsize=256)
-def contests(n: int, band: range) -> tuple[Contest, ...]:
+def contests(n: int, band: range, one_sided: bool = False) -> tuple[Contest, ...]:
     """Return the statistics of `NAMES`.
 
     The ratio is the strongest on correlated features, but takes a signal in most of them for a
     wide draw. The broad tail sees that signal, and weak ones. The excess does fairly well on all,
     and so is the one to use when the draws are too few to share.
+
+    One-sided tests get no shoulder, which effects in the wrong direction would empty.
     """
     k = (band[0] + band[-1]) / 2 + 1
     # Extra weight where hardly a null reaches lets a few huge effects be counted to the last.
@@ -79,7 +81,8 @@ def contests(n: int, band: range) -> tuple[Contest, ...]:
         offset = flatness * (0.5 + 0.2 * _expected(tail, n, 1.0))
         growth = (offset + _expected(tail, n, _WIDE)) / (offset + _expected(tail, n, _NARROW))
         widening = _expected(shoulder, n, _WIDE) - _expected(shoulder, n, _NARROW)
-        return Contest(tail, shoulder * (adjustment * math.log(growth) / widening), offset)
+        weight = 0.0 if one_sided else adjustment * math.log(growth) / widening
+        return Contest(tail, weight * shoulder, offset)
 
     return (
         contest(k / 4, softness=0.6, adjustment=0.6, flatness=_FLAT),

@@ -34,9 +34,9 @@ class Resampling:
     def test(self, analysis: Analysis, k0: int) -> tuple[Verdict, int]:
         places, tables, notes = _read(analysis)
         bound, reaches = ranks.lower_bound(tables, places)
-        pvalue = ranks.places_needed(tables, k0) / (len(tables.counts) + 1)
+        log_pvalue = ranks.log_pvalue(ranks.places_needed(tables, k0), len(tables.counts))
         checks = tuple(Check(name, float(k), k0 + 1.0, k > k0) for name, k in reaches.items())
-        return Verdict(_log(pvalue), bound > k0, float(bound), checks, notes), bound
+        return Verdict(log_pvalue, bound > k0, float(bound), checks, notes), bound
 
     def guarantee(self, analysis: Analysis, error: str) -> str:
         return analysis.model.guarantee(error, analysis.alpha, nulls_only=True)
@@ -66,14 +66,15 @@ def draws_of(analysis: Analysis) -> NullDraws:
     return draws
 
 
-def tables_of(draws: NullDraws) -> Tables:
+def tables_of(draws: NullDraws, *, one_sided: bool = False) -> Tables:
     """Count the features by their observed and their drawn cell, in one pass over the draws."""
-    return Tables(draws.tables(TAILS, draws.cells(TAILS), CELLS))
+    guard = None if draws.guard is None else tables_of(draws.guard, one_sided=one_sided)
+    return Tables(draws.tables(TAILS, draws.cells(TAILS), CELLS), one_sided, guard)
 
 
 def _read(analysis: Analysis) -> tuple[int, Tables, tuple[str, ...]]:
     draws = draws_of(analysis)
-    tables = tables_of(draws)
+    tables = tables_of(draws, one_sided=analysis.model.law.noise.one_sided)
     notes = tuple(_doubts(tables)) if draws.scheme == "given" else ()
     return ranks.places_at(analysis.alpha, draws.count), tables, notes
 
@@ -83,11 +84,19 @@ def _doubts(tables: Tables) -> Iterator[str]:
     n, observed, drawn = tables.n, tables.observed, tables.drawn
     copies = int(np.count_nonzero(np.trace(tables.counts, axis1=1, axis2=2) == n))
     # With fewer features, a draw can share all their cells by chance.
-    if copies and n - observed.max() >= 10:
+    is_varied = n - observed.max() >= 10
+    if is_varied and copies:
         yield say(
             "{y} itself is among the {null_draws} ({}). That is safe but costs power: unless it "
             "was drawn by chance, leave it out.",
             counted(copies, "time"),
+        )
+    distinct = len({table.tobytes() for table in tables.counts})
+    if is_varied and not copies and 2 * distinct <= len(drawn):
+        yield say(
+            "The {null_draws} repeat themselves ({:,} distinct), yet none repeats {y}. Unless they "
+            "were drawn from all relabellings, the real one included, the result does not hold.",
+            distinct,
         )
     if drawn[:, _FAR_CELL:].sum() > _TOO_MANY_FAR * drawn.sum() + 10:
         yield say(
@@ -95,16 +104,8 @@ def _doubts(tables: Tables) -> Iterator[str]:
             "the scale of {y}, and state that scale with {sigma} or {df}."
         )
     # Signal only empties the centre. The margin is at least four standard deviations of a count.
-    if observed[0] > drawn[:, 0].max() + 2 * math.sqrt(n):
+    if not tables.one_sided and observed[0] > drawn[:, 0].max() + 2 * math.sqrt(n):
         yield say(
             "{y} has far more values near 0 than any of the {null_draws}, which no signal "
             "explains. The result holds only if both are the same statistic on the same scale."
         )
-
-
-def _log(pvalue: float) -> float:
-    """Return a logarithm whose exponential is not above the p-value, which may equal alpha."""
-    logarithm = math.log(pvalue)
-    while math.exp(logarithm) > pvalue:
-        logarithm = math.nextafter(logarithm, -math.inf)
-    return logarithm

@@ -14,14 +14,23 @@ from sparsest.methods.resampling.contests import NAMES, Contest, bands, contests
 from sparsest.methods.resampling.rivals import Tables, count_rivals
 
 
+def log_pvalue(places: int, draws: int) -> float:
+    """Return log(places / (draws + 1)), such that its exponential is not rounded up past alpha."""
+    pvalue = places / (draws + 1)
+    logarithm = math.log(pvalue)
+    while math.exp(logarithm) > pvalue:
+        logarithm = math.nextafter(logarithm, -math.inf)
+    return logarithm
+
+
 def places_at(alpha: float, draws: int) -> int:
-    """Return the most places whose p-value, as a float, is at most alpha.
+    """Return the most places whose p-value, as it is reported, is at most alpha.
 
     >>> places_at(0.05, 18), places_at(0.05, 19), places_at(0.29, 99)
     (0, 1, 29)
     """
     places = math.floor(Fraction(alpha) * (draws + 1))
-    return places + ((places + 1) / (draws + 1) <= alpha)
+    return places + (math.exp(log_pvalue(places + 1, draws)) <= alpha)
 
 
 def fewest_draws(alpha: float) -> int:
@@ -49,7 +58,7 @@ def lower_bound(tables: Tables, places: int) -> tuple[int, dict[str, int]]:
 
     @cache
     def stands(which: int, band: range, k: int) -> bool:
-        share, contest = dealt[which], contests(n, band)[which]
+        share, contest = dealt[which], contests(n, band, tables.one_sided)[which]
         return share == 0 or count_rivals(tables, contest, k, share - 1, share) == share
 
     searched: list[range] = []
@@ -72,7 +81,7 @@ def places_needed(tables: Tables, k0: int) -> int:
     # The last band usually needs the most, and then the others only have to be ruled out.
     for band in reversed([band for band in bands(tables.n) if band[0] <= k0]):
         enough = len(tables.counts) + 1
-        for which, contest in enumerate(contests(tables.n, band)):
+        for which, contest in enumerate(contests(tables.n, band, tables.one_sided)):
             enough = _fewest(tables, contest, which, min(k0, band[-1]), range(needed, enough))
         needed = enough
     return needed

@@ -17,9 +17,14 @@ _DRAWS_AT_ONCE = 256
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """`counts[b, i, j]` features are in cell i in the data, and in cell j in draw b."""
+    """`counts[b, i, j]` features are in cell i in the data, and in cell j in draw b.
+
+    `guard` holds further draws, each of which the data must beat as well.
+    """
 
     counts: Ints
+    one_sided: bool = False
+    guard: "Tables | None" = None
 
     @cached_property
     def observed(self) -> Floats:
@@ -77,8 +82,11 @@ class Leads:
 def count_rivals(tables: Tables, contest: Contest, k: int, least: int, most: int) -> int:
     """Count the draws that the data may fail to beat, and clip the count to [least, most].
 
-    The limits save work: most questions are settled without sorting any table.
+    The limits save work: most questions are settled without sorting any table. A rival among
+    the guard counts as the most.
     """
+    if tables.guard is not None and count_rivals(tables.guard, contest, k, 0, 1):
+        return most
     leads = Leads(tables, contest, k)
     rough, ahead = leads.rough(), leads.whole > SLACK
     count = len(ahead) - int(np.count_nonzero(ahead))
