@@ -6,21 +6,27 @@ A name does not give a distribution: DESeq2 calls both its Wald and its likeliho
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.special import stdtr
 
-from sparsest.arrays import Floats
-from sparsest.io.columns import Column
-from sparsest.sketch.rounding.scales import CHISQ, LOG10_P, P
+from sparsest.arrays import Flags, Floats
+from sparsest.sketch.rounding.scales import P
 
 # A scale error of 2e-4 is one standard error of the spread of 1e7 values. A t statistic is that
 # close to a z-score from about 5,000 degrees of freedom.
-_BIAS = 2e-4
+NEGLIGIBLE_BIAS = 2e-4
 _ROW_SLACK = 1e-3
 # Below this width, rounding costs the sharp method less than the counts method gives away.
 _HARMLESS_WIDTH = 0.02
-_SCALES = {"chisq": CHISQ, "log10p": LOG10_P, "p": P}
+_MOST_DF = 1e6
+_HALVINGS = 24  # They find the degrees of freedom to one part in a million.
+
+
+def z_of_t(sizes: Floats, df: Floats | float) -> Floats:
+    """Return the |z| that has the p-value of each |t|."""
+    return P.to_z(2 * np.asarray(stdtr(df, -sizes), np.float64))
 
 
 @dataclass(frozen=True)
@@ -36,43 +42,78 @@ class Sizes:
         known = np.isfinite(self.value)
         return float(np.median(self.high[known] - self.low[known])) if known.any() else math.inf
 
+    def at(self, rows: Flags) -> Self:
+        """Return the sizes of some rows."""
+        return type(self)(self.value[rows], self.low[rows], self.high[rows])
 
-def sizes(column: Column, kind: str, se: Column | None = None, df: float | None = None) -> Sizes:
-    """Return the |z| that a column implies if it holds `kind`. With `df`, |z| of equal p-value."""
-    with np.errstate(all="ignore"):
-        middle = np.abs(column.values)
-        ends = np.stack([middle, np.maximum(middle - column.errors, 0), middle + column.errors])
-        if se is not None:
-            ends /= [se.values, se.values + se.errors, np.maximum(se.values - se.errors, 0)]
-        if kind in _SCALES:
-            scale = _SCALES[kind]
-            ends = scale.to_z(np.minimum(ends[[0, 2, 1]], 1) if scale is P else ends)
-        elif df is not None:
-            ends = P.to_z(2 * np.asarray(stdtr(df, -ends), np.float64))
-    return Sizes(*ends)
+    def as_t(self, df: float) -> Self:
+        """Return the sizes that these would have, were they t statistics."""
+        return type(self)(*(z_of_t(end, df) for end in (self.value, self.low, self.high)))
 
 
-def agree(statistic: Sizes, pvalues: Sizes) -> bool | None:
-    """Say whether the p-values are those of the statistic. None if no row has both."""
+def _comparable(statistic: Sizes, pvalues: Sizes) -> tuple[Sizes, Sizes]:
     both = np.isfinite(statistic.value) & np.isfinite(pvalues.value)
     # Programs cap their p-values, and far out even 1e5 degrees of freedom show.
     if (moderate := both & (pvalues.value < 6)).any():
         both = moderate
-    if not both.any():
+    return statistic.at(both), pvalues.at(both)
+
+
+def _gaps(statistic: Sizes, pvalues: Sizes) -> Floats:
+    gaps = np.maximum(statistic.low - pvalues.high, pvalues.low - statistic.high)
+    return gaps / np.maximum(pvalues.value, 1)
+
+
+def agree(statistic: Sizes, pvalues: Sizes) -> bool | None:
+    """Say whether the p-values are those of the statistic. None if no row has both."""
+    statistic, pvalues = _comparable(statistic, pvalues)
+    if not statistic.value.size:
         return None
-    gap = np.maximum(statistic.low - pvalues.high, pvalues.low - statistic.high)[both]
-    if np.any(gap > _ROW_SLACK * np.maximum(pvalues.value[both], 1)):
+    if np.any(_gaps(statistic, pvalues) > _ROW_SLACK):
         return False
-    excess = statistic.value[both] - pvalues.value[both]
+    excess = statistic.value - pvalues.value
     if excess.size < 30:
         return True
-    return bool(excess.mean() <= _BIAS + 4 * excess.std() / math.sqrt(excess.size))
+    return bool(excess.mean() <= NEGLIGIBLE_BIAS + 4 * excess.std() / math.sqrt(excess.size))
+
+
+def agree_roughly(statistic: Sizes, pvalues: Sizes) -> bool:
+    """Say whether nine rows in ten agree to a tenth, as if the degrees of freedom differ a bit."""
+    gaps = _gaps(*_comparable(statistic, pvalues))
+    return bool(np.sum(gaps > 0.1) <= 0.1 * gaps.size)
+
+
+def implied_df(statistic: Sizes, pvalues: Sizes) -> float | None:
+    """Return the fewest degrees of freedom at which the statistic gives the p-values.
+
+    It is infinite for a z-score, and None if no t distribution serves.
+    """
+    if (as_z := agree(statistic, pvalues)) is not False:
+        return math.inf if as_z else None
+    statistic, pvalues = _comparable(statistic, pvalues)
+    floor = pvalues.low * (1 - 1e-6) - 1e-6
+    if np.any(statistic.high < floor):
+        return None
+    too_few, enough = 1.0, _MOST_DF
+    for _ in range(_HALVINGS):
+        df = math.sqrt(too_few * enough)
+        too_few, enough = (df, enough) if any(z_of_t(statistic.high, df) < floor) else (too_few, df)
+    return enough if agree(statistic.as_t(enough), pvalues) else None
 
 
 def overstates(statistic: Sizes, pvalues: Sizes) -> bool:
     """Say whether the statistic is clearly more significant than the p-values, by 1% in z."""
     both = np.isfinite(statistic.low) & np.isfinite(pvalues.high)
     return bool(statistic.low[both].sum() > 1.01 * pvalues.high[both].sum())
+
+
+def correlation(first: Floats, second: Floats) -> float | None:
+    """Return the correlation of the ranks, or None if too few rows vary to show it."""
+    both = ~np.isnan(first + second)
+    ranks = [np.searchsorted(np.sort(each[both]), each[both]) for each in (first, second)]
+    if both.sum() < 10 or not all(map(np.any, ranks)):
+        return None
+    return float(np.corrcoef(ranks[0], ranks[1])[0, 1])
 
 
 def tests_for_no_effect(pvalues: Sizes, effects: Sizes, chisq: Sizes) -> bool:
@@ -84,41 +125,6 @@ def tests_for_no_effect(pvalues: Sizes, effects: Sizes, chisq: Sizes) -> bool:
     return bool(np.any((pvalues.low > effects.high + 0.7) & (pvalues.low > chisq.high + 0.01)))
 
 
-def is_one_sided(statistic: Column, pvalues: Column, df: float | None = None) -> bool:
-    """Say whether `pvalues` holds one tail of the signed `statistic`."""
-    both = np.isfinite(statistic.values) & np.isfinite(pvalues.values)
-    upper_tail = stdtr(df or 1e9, -statistic.values[both])
-    found = pvalues.values[both]
-    return bool(both.sum() >= 3) and any(
-        np.all(np.abs(found - tail) <= pvalues.errors[both] + statistic.errors[both] + 1e-6)
-        for tail in (upper_tail, 1 - upper_tail)
-    )
-
-
 def is_coarser(statistic: Sizes, pvalues: Sizes) -> bool:
     """Say whether the statistic loses enough to rounding that the p-values serve better."""
     return statistic.typical_width() > max(_HARMLESS_WIDTH, 2 * pvalues.typical_width())
-
-
-def df_vary(columns: list[Column]) -> Column | None:
-    """Return a column that shows the degrees of freedom to differ by row, enough to matter."""
-    for column in columns:
-        if column.role in ("df", "size"):
-            positive = column.present[column.present > 0]
-            if positive.size and np.ptp(1 / positive) > _BIAS:
-                return column
-    return None
-
-
-def unlike_zscores(values: Floats, named_z: bool) -> str | None:
-    """Return what these values resemble, if they would be a freak sample of z-scores."""
-    if values.size < 5 or values.min() < 0 or values.min() == values.max():
-        return None
-    # Five z-scores all fall in [0, 1] once in 200 times, and twenty |z| once in 2,000.
-    if values.max() <= 1 and values.size >= (20 if named_z else 5):
-        return "p-values (all lie between 0 and 1)"
-    if np.all(values == np.round(values)) and np.median(values) >= 3:
-        return "positions or counts (all are whole and none is negative)"
-    if not named_z and values.size >= 20 and np.mean(values < 1) > 0.2:
-        return "chi-square statistics or -log10 p (none is negative)"
-    return None

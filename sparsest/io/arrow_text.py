@@ -12,10 +12,10 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from sparsest.arrays import Flags, Floats
-from sparsest.io.cells import MISSING_SPELLINGS, SMALLEST_NORMAL, log10_of
+from sparsest.io.cells import MISSING_SPELLINGS, SMALLEST_NORMAL
 from sparsest.io.dialect import Dialect
 from sparsest.io.streams import Lines, decode
-from sparsest.io.table import Batch, Request, is_term
+from sparsest.io.table import Batch, Request, RowRule
 
 _NULLS = sorted({form for word in MISSING_SPELLINGS for form in (word, word.lower(), word.upper())})
 _SPACE, _LINE_FEED = ord(" "), ord("\n")
@@ -71,8 +71,20 @@ def float_values(array: Any) -> Floats:
     return np.where(valid, values, np.nan)
 
 
-def _rows_of_term(array: Any, term: str) -> Flags:
-    matches = np.array([is_term(decode(cell), term) for cell in array.dictionary.to_pylist()])
+def _rounding_errors(cells: Any, decimal: str) -> Floats:
+    """Return half a unit in the last written digit of each number, as `cells.last_place` does."""
+    import pyarrow.compute as pc
+
+    form = rf"^\s*[+-]?\d*[{decimal}]?(?P<fraction>\d*)(?:[eE]\+?(?P<power>-?\d+))?\s*$"
+    parts = pc.extract_regex(cells, form)
+    power = pc.replace_substring_regex(pc.struct_field(parts, "power"), "^$", "0")
+    decimals = pc.binary_length(pc.struct_field(parts, "fraction"))
+    places = float_values(pc.subtract(power.cast(pa.float64()), decimals))
+    return np.nan_to_num(10.0 ** np.minimum(places, 300) / 2)
+
+
+def _kept_by(rule: RowRule, array: Any) -> Flags:
+    matches = np.array([rule.keeps(decode(cell)) for cell in array.dictionary.to_pylist()])
     return matches[np.frombuffer(array.indices.buffers()[1], np.int32, len(array))]
 
 
@@ -109,9 +121,9 @@ def parse_plain_block(block: Lines, dialect: Dialect, request: Request) -> Batch
     """Return what `table.parse_rows` gives for this block, or None if the block is not plain."""
     if not block.n_lines or _has_comment(block) or _has_lone_carriage_return(block.data):
         return None
-    types = dict.fromkeys(request.columns, pa.float64())
-    if request.term is not None:
-        types[request.term_column] = pa.dictionary(pa.int32(), pa.binary())
+    types = {} if request.label_column is None else {request.label_column: pa.binary()}
+    types |= {rule.column: pa.dictionary(pa.int32(), pa.binary()) for rule in request.rules}
+    types |= dict.fromkeys((*request.columns, *request.extras), pa.float64())
 
     data: Any = block.data
     table = None
@@ -122,22 +134,34 @@ def parse_plain_block(block: Lines, dialect: Dialect, request: Request) -> Batch
         table = _read(data, dialect, request, types)
     if table is None or table.num_rows != block.n_lines or table.column(0).num_chunks != 1:
         return None
-    columns = [float_values(table.column(str(column)).chunk(0)) for column in request.columns]
-
-    if _has_blank_row(block, np.isnan(columns[0]), dialect.delimiter):
+    cells = {column: table.column(str(column)).chunk(0) for column in types}
+    if _has_blank_row(block, np.isnan(float_values(cells[request.columns[0]])), dialect.delimiter):
         return None
 
-    places = block.first_line + np.arange(block.n_lines)
-    if request.term is not None:
-        kept = _rows_of_term(table.column(str(request.term_column)).chunk(0), request.term)
-        if not kept.all():
-            columns, places = [values[kept] for values in columns], places[kept]
+    kept: Any = slice(None)
+    if request.rules:
+        flags = np.all([_kept_by(rule, cells[rule.column]) for rule in request.rules], axis=0)
+        kept = kept if flags.all() else flags
+    rows = np.arange(block.n_lines)[kept]
 
-    underflows = {}
-    if request.holds_pvalues and (tiny := np.flatnonzero(abs(columns[0]) < SMALLEST_NORMAL)).size:
-        cells = _read(data, dialect, request, {request.columns[0]: pa.binary()}).column(0)
-        for index in tiny.tolist():
-            cell = decode(cells[int(places[index]) - block.first_line].as_py())
-            if (logarithm := log10_of(cell, request.decimal)) is not None:
-                underflows[index] = logarithm
-    return Batch(tuple(columns), places, underflows, block.n_lines - len(places))
+    def as_text(column: int) -> Any:
+        return _read(data, dialect, request, {column: pa.string()}).column(0).chunk(0)
+
+    labels = [] if request.label_column is None else cells[request.label_column].to_pylist()
+    batch = Batch(
+        tuple(float_values(cells[column])[kept] for column in request.columns),
+        block.first_line + rows,
+        left_out=block.n_lines - len(rows),
+        labels=[decode(labels[row]).strip() for row in rows.tolist()] if labels else [],
+        extras=tuple(float_values(cells[column])[kept] for column in request.extras),
+        errors=tuple(
+            _rounding_errors(as_text(column), request.decimal)[kept]
+            for column in (request.columns if request.digits else ())
+        ),
+    )
+    tiny = np.flatnonzero(abs(batch.columns[0]) < SMALLEST_NORMAL) if request.holds_pvalues else ()
+    if len(tiny):
+        written = as_text(request.columns[0])
+        for index in map(int, tiny):
+            batch.look_closer(index, written[int(rows[index])].as_py(), request.decimal)
+    return batch

@@ -1,15 +1,35 @@
-"""Choose the column to read and what it holds, or list the candidates and stop."""
+"""Choose the column to read and what it holds, or list the candidates and stop.
 
+There is one rule: a table's p-values say what was tested, and a statistic is read in their place
+only if it reproduces them.
+"""
+
+import math
 from dataclasses import replace
 
+import numpy as np
+
 from sparsest.errors import InputError, Term, say
-from sparsest.io import agreement
-from sparsest.io.candidates import PVALUE_KINDS, Choice, effect_choice, pvalue_choice, with_role
+from sparsest.io import agreement, vetting
+from sparsest.io.asked import interpret
+from sparsest.io.candidates import (
+    PVALUE_KINDS,
+    Choice,
+    effect_choice,
+    errors_of,
+    statistics_in,
+    with_hint,
+    with_role,
+)
 from sparsest.io.columns import Column, labels, named_column
+from sparsest.io.features import is_identifier, is_row_names
 from sparsest.io.options import KINDS, ReadOptions
-from sparsest.io.table import Table
-from sparsest.io.vetting import ASK_KIND, refuse_equivalence, settle_df, vet_chisq, vet_zscores
-from sparsest.io.vocabulary import Format, hinted_role
+from sparsest.io.plausibility import resemblance
+from sparsest.io.pvalues import all_pvalues, is_related, main_pvalues, with_sides
+from sparsest.io.table import SAMPLE_ROWS, Table
+from sparsest.io.vocabulary import Format
+
+_MANY_COLUMNS = 20
 
 
 def _only(candidates: list[Column]) -> Column:
@@ -20,72 +40,87 @@ def _only(candidates: list[Column]) -> Column:
     return candidates[0]
 
 
-def _pick_by_kind(columns: list[Column], kind: str) -> Choice | None:
-    signed = kind in ("z", "t")
-    if named := with_role(columns, kind, *(["stat", "z"] if signed else [])):
-        return Choice(_only(named), kind)
-    if signed and (effects := effect_choice(columns)):
-        return replace(effects, kind=kind)
-    return None
+def _why_pvalues(statistics: list[Choice], pvalues: Choice, columns: list[Column]) -> str:
+    statistic, reason, advice = statistics[0], "does not give the p-values as a z-score would", ""
+    for each in statistics:
+        if (df := agreement.implied_df(each.sizes, pvalues.sizes)) is None:
+            continue
+        statistic, reason = each, "holds t statistics"
+        if df == math.inf and each.column.role != "t":
+            is_coarse = agreement.is_coarser(each.sizes, pvalues.sizes)
+            reason = "is rounded more coarsely than the p-values" if is_coarse else reason
+        elif df < math.inf and each.column.role and not vetting.varying_df(columns):
+            advice = say(
+                " The first rows imply {:.4g} degrees of freedom. If every row has as many, {df} "
+                "gives the sharper bound.",
+                df * 1.00001,
+            )
+        break
+    return say("Column {} {}, so the p-values were read.{}", statistic.label, reason, advice)
 
 
-def _pick_by_name(columns: list[Column], known: Format | None) -> Choice | None:
-    """Return the best column that the names offer and the table's p-values bear out."""
-    pvalues = pvalue_choice(columns)
-    if pvalues is not None and known is not None and known.prefers_pvalues:
+def _beside_pvalues(
+    pvalues: Choice, statistics: list[Choice], columns: list[Column], known: Format | None
+) -> Choice:
+    """Return the first statistic that reproduces the p-values, or else the p-values."""
+    pvalues = with_sides(pvalues, statistics, None)
+    if not statistics or pvalues.sided == "one" or (known and known.prefers_pvalues):
         return pvalues
-    if named := with_role(columns, "z"):
-        choice = Choice(_only(named), "z")
-        if pvalues is None or (known and known.trusted):
-            return choice
-        if agreement.agree(choice.sizes(), pvalues.sizes()) is not False:
-            return choice
-        if pvalues.kind == "p" and agreement.is_one_sided(choice.column, pvalues.column):
-            return choice
+    effects, first = effect_choice(columns), statistics[0]
+    if first.column.role == "z":
+        _only(with_role(columns, "z"))
+        if agreement.agree(first.sizes, pvalues.sizes) is not False or (known and known.trusted):
+            return first
+        if not is_related(first, pvalues) or agreement.overstates(pvalues.sizes, first.sizes):
+            raise InputError.saying(
+                "the p-values in column {} are not those of the z-scores in column {}: pass "
+                "{column} with the one that belongs to your test.",
+                pvalues.label,
+                first.label,
+            )
+    # Only the first rows are seen, and t statistics further down may have fewer degrees of freedom.
+    for statistic in [] if with_role(columns, "t") else statistics:
+        if not agreement.agree(statistic.sizes, pvalues.sizes):
+            continue
+        # A test against a threshold moves the statistic towards 0, and heaps the nulls there.
+        if effects and statistic.column.role == "stat" and _is_moved(statistic, effects):
+            return pvalues.noting(
+                f"Column {statistic.label} is smaller than {effects.label}, as in a test against "
+                "a threshold, so the p-values were read."
+            )
+        if not agreement.is_coarser(statistic.sizes, pvalues.sizes):
+            return statistic
+    return pvalues if pvalues.notes else pvalues.noting(_why_pvalues(statistics, pvalues, columns))
+
+
+def _is_moved(statistic: Choice, effects: Choice) -> bool:
+    excess = effects.sizes.low - statistic.sizes.value
+    return bool(np.sum(excess > 0) > max(0.9 * np.sum(~np.isnan(excess)), 2))
+
+
+def _lone_column(columns: list[Column], table: Table) -> Column:
+    """Return the only column of numbers that are no labels."""
+    if len(columns) == 1:
+        return columns[0]
+    named = [column for column in columns if not is_row_names(column, columns)]
+    numeric = [column for column in named if column.is_numeric]
+    numeric = [column for column in numeric if not is_identifier(column)] or numeric
+    percentages = [column for column in columns if column.holds_percentages]
+    if percentages and all(resemblance(column.present) for column in numeric):
+        raise InputError(
+            f"no column holds test statistics, and the values of {labels(percentages)} are "
+            "percentages: export the p-values as numbers from 0 to 1, or the z-scores."
+        )
+    if len(named) == 1 or len(numeric) == 1:
+        return (numeric or named)[0]
+    if len(numeric) > _MANY_COLUMNS and not any(column.hint in KINDS for column in numeric):
         raise InputError.saying(
-            "the p-values in column {} are not those of the z-scores in column {}: pass {column} "
-            "with the one to use.",
-            pvalues.label,
-            choice.label,
+            "there are {:,} columns of numbers, and none has the name of a statistic. If each is a "
+            "test, transpose the table. If each is a sample, use {from_samples}. Otherwise pass "
+            "{column} with one of {}.",
+            len(numeric),
+            labels(numeric),
         )
-    if pvalues is None:
-        if named := with_role(columns, "p", "log10p", "t", "chisq", "stat"):
-            return Choice(_only(named), named[0].role or "stat")
-        return effect_choice(columns)
-    if named := with_role(columns, "t"):
-        note: str = say(
-            "Column {} holds t statistics, so their p-values were read instead. If every row has "
-            "the same degrees of freedom, {df} gives the sharper bound.",
-            named[0].label,
-        )
-        return replace(pvalues, notes=(note,))
-
-    candidates = [Choice(column, "z") for column in with_role(columns, "stat")]
-    candidates += [Choice(column, "chisq") for column in with_role(columns, "chisq")]
-    candidates += filter(None, [effect_choice(columns)])
-    reference = pvalues.sizes()
-    borne_out = [choice for choice in candidates if agreement.agree(choice.sizes(), reference)]
-    if borne_out:
-        # The first is the table's own statistic, which is kept unless rounding has spoilt it.
-        precise = [c for c in borne_out if not agreement.is_coarser(c.sizes(), reference)]
-        if precise:
-            return precise[0]
-        reason = "is rounded more coarsely than the p-values"
-    elif candidates:
-        reason = "does not match the p-values as a z-score would"
-    else:
-        return pvalues
-    note = f"Column {(borne_out or candidates)[0].label} {reason}, so the p-values were read."
-    return replace(pvalues, notes=(note,))
-
-
-def _lone_column(columns: list[Column]) -> Column:
-    """Return the only column of numbers. A first column without a name holds row labels."""
-    if len(columns) > 1 and not columns[0].name and any(column.name for column in columns):
-        columns = columns[1:]
-    numeric = [column for column in columns if column.is_numeric]
-    if len(columns) == 1 or len(numeric) == 1:
-        return (numeric or columns)[0]
     if not numeric:
         raise InputError.saying(
             "there are no usable values: none of the columns {} starts with numbers. Check the "
@@ -93,109 +128,97 @@ def _lone_column(columns: list[Column]) -> Column:
             labels(columns),
         )
     raise InputError.saying(
-        "no column has the name of a statistic: pass {column} with one of {}, and {kind} unless "
-        "it holds z-scores.",
-        labels(numeric),
+        "no column has the name of a statistic: pass {column} with one of {}.", labels(numeric)
     )
 
 
-def _interpret(column: Column, columns: list[Column], table: Table, options: ReadOptions) -> Choice:
-    """Return the reading of a column that the user named, or that is the only one."""
-    role = table.kind or column.role or hinted_role(column.name)
-    what = "the image" if table.is_image else f"column {column.label}"
-    if role == "adjusted":
+def _by_name(columns: list[Column], table: Table, options: ReadOptions) -> Choice:
+    """Return the reading of a table that has no p-values to judge it by."""
+    if named := with_role(columns, "z", "p", "log10p", "t", "chisq", "stat"):
+        return interpret(_only(named), columns, table, options)
+    return effect_choice(columns) or interpret(
+        _lone_column(columns, table), columns, table, options
+    )
+
+
+def _by_kind(
+    kind: str, found: list[Choice], columns: list[Column], table: Table, options: ReadOptions
+) -> Choice:
+    """Return the reading that a kind, degrees of freedom or sides ask for without a column."""
+    signed = kind in ("z", "t")
+    named = with_role(columns, kind, *(["stat", "z"] if signed else []))
+    if kind in PVALUE_KINDS:
+        alike = [each.column for each in found if options.kind in (None, each.kind)]
+        named = alike or named or (with_hint(columns, "p", "logp") if not found else [])
+    offered = [Choice(_only(named), kind)] if named else []
+    if signed and (effects := effect_choice(columns)):
+        offered.append(replace(effects, kind=kind))
+    # SAIGE's Tstat is a score, and its t statistic is BETA / SE.
+    borne_out = [c for c in offered for p in found if agreement.implied_df(c.sizes, p.sizes)]
+    if offered:
+        choice = (borne_out or offered)[0]
+        return choice if choice.se else interpret(choice.column, columns, table, options)
+    if len(columns) > 1 and (usual := with_role(columns, *KINDS) or [p.column for p in found]):
         raise InputError.saying(
-            "{} holds adjusted p-values, for which no bound is valid: pass {column} with the "
-            "unadjusted p-values or the test statistics.",
-            what,
+            "no column is named for {} values (there is {}): pass {column}, or leave out {kind}, "
+            "{df} and {sided}.",
+            kind,
+            labels(usual),
         )
-    if options.se is not None:
-        se = named_column(columns, options.se, Term("se"))
-        if role == "ratio":
-            raise InputError.saying(
-                "{} holds ratios, which are 1 where there is no effect: pass {column} with their "
-                "logarithms, or with the p-values and no {se}.",
-                what,
-            )
-        if se is column or role in KINDS:
-            raise InputError.saying(
-                "{} holds no effects: leave out {se}, or pass another {column}.", what
-            )
-        return Choice(column, options.kind or "z", se)
-    if options.kind is not None and role != "effect":
-        return Choice(column, options.kind)
-    if role == "effect" and (effects := effect_choice(columns)) and effects.column is column:
-        return replace(effects, kind=options.kind or "z")
-    if options.kind is not None:
-        return Choice(column, options.kind)
-    if role == "effect":
-        raise InputError.saying(
-            "{} holds effects: pass {se} with the column of their standard errors, or {kind=z} "
-            "and their common standard error as {sigma}.",
-            what,
-        )
-    if role in ("se", "ratio", "df", "size", "other"):
-        if options.column is not None and column.name.lower() in ("x", "y", "z"):
-            return Choice(column, "z")
-        raise InputError.saying(
-            "{} does not seem to hold test statistics: pass another {}, or say what it holds with "
-            "{}.",
-            what,
-            "file" if len(columns) == 1 else Term("column"),
-            ASK_KIND,
-        )
-    return Choice(column, role or "z")
+    return interpret(_lone_column(columns, table), columns, table, options)
 
 
 def _pick(
     columns: list[Column], table: Table, known: Format | None, options: ReadOptions
 ) -> Choice:
     if options.column is not None:
-        return _interpret(
-            named_column(columns, options.column, Term("column")), columns, table, options
-        )
+        column = named_column(columns, options.column, Term("column"))
+        return interpret(column, columns, table, options)
     if options.se is not None:
         se = named_column(columns, options.se, Term("se"))
         others = [column for column in columns if column is not se] or columns
-        effects = with_role(columns, "effect", "ratio") or [_lone_column(others)]
-        return _interpret(_only(effects), columns, table, options)
-    if known is not None and known.may_test_equivalence:
-        refuse_equivalence(columns)
-    kind = options.kind or ("t" if options.df is not None else None)
+        effects = with_role(columns, "effect", "ratio") or [
+            column
+            for column in others
+            if column.hint == "effect" and errors_of(column, columns) is se
+        ]
+        column = _only(effects or [_lone_column(others, table)])
+        return interpret(column, columns, table, options)
+    statistics = statistics_in(columns)
+    found = main_pvalues(all_pvalues(columns, statistics), statistics)
+    if known is not None and known.may_test_equivalence and found:
+        vetting.refuse_equivalence(found[0], columns)
+    kind = options.kind or ("t" if options.df is not None else "p" if options.sided else None)
     if kind is not None:
-        choice = _pick_by_kind(columns, kind)
-    elif options.sided is not None:
-        choice = pvalue_choice(columns)
-    else:
-        choice = _pick_by_name(columns, known)
-    usual = with_role(columns, *KINDS)
-    if choice is None and len(columns) > 1 and (kind or options.sided) and usual:
-        raise InputError.saying(
-            "no column is named for {} values (there is {}): pass {column}, or leave out {kind}, "
-            "{df} and {sided}.",
-            "p" if kind is None else kind,
-            labels(usual),
-        )
-    return choice or _interpret(_lone_column(columns), columns, table, options)
+        return _by_kind(kind, found, columns, table, options)
+    if not found or (len(found) > 1 and with_role(columns, "z")):
+        return _by_name(columns, table, options)
+    _only([each.column for each in found])
+    return _beside_pvalues(found[0], statistics, columns, known)
 
 
 def choose(
     columns: list[Column], table: Table, known: Format | None, options: ReadOptions
 ) -> Choice:
     """Return what to read from a table."""
-    choice = settle_df(_pick(columns, table, known, options), columns, table, options)
+    choice = _pick(columns, table, known, options)
     if choice.se is not None and choice.kind not in ("z", "t"):
         raise InputError.saying(
             "effects with standard errors are not {kind} {}: leave it out.", choice.kind
         )
     if options.sided is not None and choice.kind not in PVALUE_KINDS:
         raise InputError.saying(
-            "{sided} is for p-values, and column {} is not read as such: leave it out, or pass "
-            "{kind=p}.",
+            "{sided} is for p-values, and column {} is not read as such: leave it out.",
             choice.label,
         )
-    if choice.kind in ("z", "stat"):
-        return vet_zscores(choice, columns, table, options)
-    if choice.kind == "chisq":
-        vet_chisq(choice, columns, options)
-    return choice
+    if options.df is not None and (choice.kind not in ("z", "t", "stat") or options.kind == "z"):
+        raise InputError.saying(
+            "{df} is for t statistics, and {} is read as {}: leave out {df}.",
+            table.called(choice.label),
+            choice.kind,
+        )
+    if len(table.sample) < SAMPLE_ROWS:
+        choice = vetting.vet_length(choice, columns, options)
+    if choice.kind in PVALUE_KINDS:
+        return vetting.vet_selection(choice, choice, columns, options)
+    return vetting.vet_statistic(choice, columns, table, options)

@@ -3,26 +3,27 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse, islice
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest.arrays import Flags, Floats
 from sparsest.errors import InputError, Term
+from sparsest.io import vocabulary
 from sparsest.io.cells import is_missing, is_number, last_place, parse_number
-from sparsest.io.table import Row, Table, column_label, is_term
-from sparsest.io.vocabulary import Format, key, role
+from sparsest.io.table import Row, Table, column_label
+from sparsest.io.vocabulary import Format, key
 from sparsest.wording import listed, quoted
 
 _THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
-# The genetic term, in order of preference. Every other row of a TEST column is a covariate, a
-# joint test or another model of the same variant.
-_MAIN_TERMS = ("ADD", "TREND")
-_OTHER_TERMS = ("DOM", "REC", "HET", "HOM")
+_LIKELY = ("p", "log10p", "logp", "z", "t", "chisq", "stat")
+_UNLIKELY = ("effect", None, "se", "ratio", "df", "size", "variance", "other", "adjusted")
+_MOST_LISTED = 60
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
-    """One column, and its cells in the first rows. `role` is a role of `vocabulary`, or None."""
+    """One column, and its cells in the first rows. `role` is what its exact name means."""
 
     index: int
     name: str
@@ -33,9 +34,36 @@ class Column:
     usual_decimal: str
 
     @cached_property
+    def hint(self) -> str | None:
+        """The role that the name, or a word in it, suggests."""
+        return self.role or vocabulary.hinted_role(self.name)
+
+    @cached_property
+    def is_aside(self) -> bool:
+        """Whether the name marks a by-product of the test."""
+        return self.role is None and vocabulary.is_aside(self.name)
+
+    @cached_property
+    def qualifier(self) -> tuple[str, ...]:
+        """The words of the name that have no role, such as "eur" in beta_EUR."""
+        words = [] if self.role else re.findall(r"[^\W_]+", self.name.casefold())
+        return tuple(word for word in words if not vocabulary.role(word))
+
+    @cached_property
+    def holds_percentages(self) -> bool:
+        """Whether most of the first cells are numbers with a per cent sign."""
+        cells = [cell.strip() for cell in self.cells[:20]]
+        return 2 * sum(cell.endswith("%") and is_number(cell[:-1]) for cell in cells) > len(cells)
+
+    @cached_property
+    def missing(self) -> Flags:
+        """Whether each cell is empty or spells a missing value."""
+        return np.array([is_missing(cell) for cell in self.cells], dtype=np.bool_)
+
+    @cached_property
     def is_numeric(self) -> bool:
         """Whether most of the cells that are not missing are numbers."""
-        present = [cell for cell in self.cells[:200] if not is_missing(cell)]
+        present = list(islice(filterfalse(is_missing, self.cells), 50))
         return 2 * sum(map(is_number, present)) > len(present)
 
     @cached_property
@@ -85,7 +113,7 @@ def describe_columns(
             index,
             name,
             column_label(table.names, index),
-            special.get(keys[index]) or role(name),
+            special.get(keys[index]) or vocabulary.role(name),
             [row.cells[index] for row in rows],
             decimal,
             table.usual_decimal,
@@ -95,8 +123,19 @@ def describe_columns(
 
 
 def labels(columns: list[Column]) -> str:
-    """Return the columns' labels as a list in words."""
-    return listed([column.label for column in columns])
+    """Return the columns' labels in words: first all that may hold a test, then some others."""
+
+    tested = {column.qualifier for column in columns if column.hint == "p"} | {()}
+
+    def rank(column: Column) -> tuple[bool, int]:
+        order = (*_LIKELY, *_UNLIKELY).index(column.hint)
+        is_fit = column.is_numeric and not column.is_aside
+        return not is_fit, order if column.qualifier in tested else max(order, len(_LIKELY) - 1)
+
+    ranked = sorted(columns, key=rank)
+    likely = sum(rank(column) < (False, len(_LIKELY)) for column in ranked)
+    names, shown = [column.label for column in ranked], max(min(likely, _MOST_LISTED), 1)
+    return listed([", ".join(names[:shown]), *names[shown:]])
 
 
 def named_column(columns: list[Column], wanted: str, flag: Term) -> Column:
@@ -115,37 +154,3 @@ def named_column(columns: list[Column], wanted: str, flag: Term) -> Column:
             "there is no column {}: pass {} with one of {}.", quoted(wanted), flag, labels(columns)
         )
     return matches[0]
-
-
-def label_column(columns: list[Column]) -> int | None:
-    """Return the column that names the rows: one without a name, or the first of identifiers."""
-    first = columns[0]
-    if len(columns) > 1 and not first.name and any(column.name for column in columns):
-        return first.index
-    text = [c for c in columns if not c.is_numeric and 2 * len(set(c.cells)) > len(c.cells)]
-    return next((column.index for column in text), None)
-
-
-def choose_term(table: Table, wanted: str | None, genetic: bool) -> tuple[int, str] | None:
-    """Return the TEST column and the term whose rows count, or None if every row counts."""
-    keys = [key(name) for name in table.names]
-    if "test" not in keys:
-        if wanted is not None:
-            raise InputError.saying("there is no TEST column: leave out {term}.")
-        return None
-    column = keys.index("test")
-    if wanted is not None:
-        return column, wanted.strip()
-    terms = list(dict.fromkeys(cell.strip() for cell in table.cells(column)))
-    for main in _MAIN_TERMS:
-        if any(is_term(term, main) for term in terms):
-            return column, main
-    if not genetic or not terms:
-        return None
-    models = [term for term in terms if term.upper() in _OTHER_TERMS] or terms
-    if len(models) > 1:
-        raise InputError.saying(
-            "the TEST column has several terms and no ADD: pass {term} with one of {}.",
-            listed([quoted(term) for term in terms]),
-        )
-    return column, models[0]

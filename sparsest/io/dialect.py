@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from statistics import median_low
 
 from sparsest.errors import InputError
 from sparsest.io.cells import is_missing, is_number
@@ -13,6 +14,9 @@ from sparsest.io.streams import LONGEST_LINE, Lines, decode
 from sparsest.io.table import Row
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+MOST_COLUMNS = 5000
+# The heading of a wide table is found from fewer rows, since each cell is looked at.
+_SEARCHED_CELLS = 20_000
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 
 
@@ -56,7 +60,7 @@ class Dialect:
 
 
 def _is_comment(line: str) -> bool:
-    return line.startswith(("# ", "##")) or line == "#"
+    return line.startswith(("# ", "##", "#!{")) or line == "#"
 
 
 def _lines(block: Lines) -> list[str]:
@@ -86,7 +90,9 @@ def _split(lines: Sequence[str], first_line: int, delimiter: str) -> Iterator[Ro
         ) from None
 
 
-def _try_delimiter(lines: Sequence[str], delimiter: str, wanted: str | None) -> Dialect | None:
+def _try_delimiter(
+    lines: Sequence[str], delimiter: str, wanted: str | None, searched: int
+) -> Dialect | None:
     comments = {
         place
         for place, line in enumerate(lines, 1)
@@ -97,7 +103,7 @@ def _try_delimiter(lines: Sequence[str], delimiter: str, wanted: str | None) -> 
     rows: list[Row] = []
     try:
         filled = (row for row in _split(bare, 1, delimiter) if not is_blank(row.cells))
-        for row in islice(filled, SEARCHED_ROWS + len(comments)):
+        for row in islice(filled, searched + len(comments)):
             rows.append(row)
     except InputError:
         pass  # The rows so far decide. If this delimiter wins, reading meets the fault again.
@@ -116,15 +122,37 @@ def _merit(dialect: Dialect) -> tuple[bool, bool, bool, bool, float]:
     return headed and heading.known, heading.regularity >= 0.5, exact, headed, heading.regularity
 
 
+def _checked_width(lines: Sequence[str]) -> int:
+    """Return about how many columns there are, and refuse too many."""
+    body = [line for line in lines if line.strip() and not _is_comment(line)] or [""]
+    counts = (median_low(line.count(mark) for line in body) for mark in DELIMITERS if mark != " ")
+    width = 1 + (next(filter(None, counts), 0) or median_low(len(x.split()) - 1 for x in body))
+    if width > MOST_COLUMNS:
+        raise InputError.saying(
+            "the table has {:,} columns, over the limit of {:,}. If each is a test, transpose the "
+            "table, so that each test has a row. For raw samples, use {from_samples}.",
+            width,
+            MOST_COLUMNS,
+        )
+    return max(width, 1)
+
+
 def detect_dialect(block: Lines, wanted: str | None) -> Dialect:
     """Return the dialect under which the first block looks most like a table."""
     preamble = block.data.count(b"\n#", 0, 1 << 20)
     lines = _lines(block.head(4 * SEARCHED_ROWS + preamble))
-    found = [_try_delimiter(lines, delimiter, wanted) for delimiter in DELIMITERS]
+    lines = ["" if line.startswith("#!{") else line for line in lines]  # Perseus's annotations
+    searched = min(max(_SEARCHED_CELLS // _checked_width(lines), 8), SEARCHED_ROWS)
+    found = [_try_delimiter(lines, delimiter, wanted, searched) for delimiter in DELIMITERS]
     dialects = [dialect for dialect in found if dialect is not None]
     if not dialects:
         raise InputError("the file is empty, so it has no usable values: pass a file with data.")
     best = max(dialects, key=_merit)
+    if (misfit := best.heading.misfit) and not (wanted or "").isdecimal():
+        raise InputError(
+            f"the header in line {misfit.place} has {len(misfit.cells)} fields and the rows have "
+            f"{len(best.heading.names)}, so the names do not fit: mend the header."
+        )
     if best.delimiter == "," and len(best.heading.cells) != 2:
         # "1,5" under a header of one name is one and a half, not a row name and a 5.
         body = [line for line in lines[best.heading.first_place - 1 :] if "," in line]

@@ -1,15 +1,28 @@
-"""Guards around the libraries that read binary formats."""
+"""Guards around the libraries that read binary formats, and the files that they need."""
 
+import math
+import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
+from io import BufferedIOBase
+from pathlib import Path
 from typing import TypeVar
 
 from sparsest.errors import InputError, MissingExtraError
 from sparsest.wording import quoted
 
 T = TypeVar("T")
+
+
+def spooled(stream: BufferedIOBase, stack: ExitStack, most: float = math.inf) -> Path:
+    """Copy up to `most` bytes of a stream to a temporary file, which lasts as long as `stack`."""
+    path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sparsest-"))) / "input"
+    with path.open("wb") as copy:
+        while copy.write(stream.read(int(max(min(1 << 20, most - copy.tell()), 0)))):
+            pass
+    return path
 
 
 def require(package: str, container: str) -> None:

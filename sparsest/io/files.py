@@ -13,7 +13,9 @@ from typing import cast
 
 from sparsest.data import ChunkSource, Scores, Source
 from sparsest.errors import InputError
-from sparsest.io.opening import open_table, spooled
+from sparsest.io.extras import spooled
+from sparsest.io.maps import pair_of
+from sparsest.io.opening import open_table
 from sparsest.io.options import ReadOptions
 from sparsest.io.reader import TableReader
 from sparsest.io.record import InputRecord
@@ -57,11 +59,12 @@ def errors_named(name: str) -> Iterator[None]:
         ) from None
 
 
-def _refuse_repeats(files: Sequence[str]) -> None:
+def refuse_repeats(files: Sequence[str]) -> None:
+    """Refuse a file that is given twice, under any name."""
     seen: set[object] = set()
     for file in files:
         with errors_named(file):
-            status = None if file == "-" else os.stat(file)
+            status = None if file == "-" else os.stat((pair_of(file) or [file])[0])
             identity = (status.st_dev, status.st_ino) if status and status.st_ino else file
             if identity in seen:
                 raise InputError(
@@ -107,7 +110,7 @@ def _read_file(
                 name, reader.rows, raw.tell() / size if size else None
             )
         sketch = Sketch.from_values(
-            reader, nan_policy="omit", df=reader.choice.df, remarks=reader.remarks
+            reader, nan_policy="omit", df=reader.choice.shared_df, remarks=reader.remarks
         )
         sketch = replace(sketch, features=reader.features)
         record = reader.record(name)
@@ -118,6 +121,8 @@ def _read_file(
 
 def open_file(file: str | Path, options: ReadOptions, stack: ExitStack, name: str = "") -> Table:
     """Return the table in a file, which stays open as long as `stack` does."""
+    if file == "-":
+        return open_table(_standard_input(), None, "", options, stack)
     if is_sketch_file(file):
         raise InputError.saying("this is a sketch, which keeps no values: open it with {load}.")
     stream = stack.enter_context(open(file, "rb"))  # noqa: SIM115
@@ -144,7 +149,7 @@ def read_files(
     With `keep_values`, `FileSet.values` serves further passes until the context ends. Pipes are
     then copied to a temporary file.
     """
-    _refuse_repeats(files)
+    refuse_repeats(files)
     with ExitStack() as keep:
         total: Sketch | None = None
         records: list[InputRecord] = []

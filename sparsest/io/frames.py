@@ -13,7 +13,7 @@ from sparsest.data.columns import column_array, named_columns
 from sparsest.data.libraries import library_of
 from sparsest.errors import InputError
 from sparsest.io.extras import damage_reported, guarded, require
-from sparsest.io.table import SAMPLE_ROWS, Batch, Piece, Request, Row, Table, is_term, parse_rows
+from sparsest.io.table import SAMPLE_ROWS, Batch, Piece, Request, Row, Table, parse_rows
 
 _PARQUET = "a Parquet file"
 _BATCH_ROWS = 1 << 18
@@ -42,24 +42,30 @@ def _cells(column: Any) -> np.ndarray[Any, Any]:
     return np.array(["" if cell is None else str(cell) for cell in array.tolist()], dtype=object)
 
 
+def _text(cell: object) -> str:
+    """Return a cell as text. R, and pandas beside a missing value, hold identifiers as floats."""
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
 def _parse(
     cells: Callable[[int], Any], first_row: int, request: Request, names: Sequence[str]
 ) -> Batch:
     columns = {index: _cells(cells(index)) for index in request.needed}
     places = first_row + np.arange(len(columns[request.columns[0]]))
     total = len(places)
-    if request.term is not None:
-        kept = np.array([is_term(str(cell), request.term) for cell in columns[request.term_column]])
+    for rule in request.rules:
+        kept = np.array([rule.keeps(_text(cell)) for cell in columns[rule.column]], np.bool_)
         columns, places = {index: each[kept] for index, each in columns.items()}, places[kept]
-    if all(columns[index].dtype.kind == "f" for index in request.columns):
-        values = tuple(np.asarray(columns[index], np.float64) for index in request.columns)
-        labels = (
-            [] if request.label_column is None else list(map(str, columns[request.label_column]))
+    labels = [] if request.label_column is None else list(map(_text, columns[request.label_column]))
+    if all(columns[index].dtype.kind == "f" for index in (*request.columns, *request.extras)):
+        values, extras = (
+            tuple(np.asarray(columns[index], np.float64) for index in indices)
+            for indices in (request.columns, request.extras)
         )
-        return Batch(values, places, left_out=total - len(places), labels=labels)
+        return Batch(values, places, left_out=total - len(places), labels=labels, extras=extras)
     texts: Any = ({i: str(each[row]) for i, each in columns.items()} for row in range(len(places)))
-    batch = parse_rows(map(Row, places.tolist(), texts), request, names, "row")
-    return replace(batch, left_out=total - len(places))
+    batch = parse_rows(map(Row, places.tolist(), texts), replace(request, rules=()), names, "row")
+    return replace(batch, left_out=total - len(places), labels=labels)
 
 
 def _first_rows(columns: Sequence[Any]) -> list[Row]:
@@ -74,8 +80,11 @@ def open_frame(frame: Any) -> Table | None:
         return None
     if library_of(frame) == "pandas" and type(frame.index).__name__ != "RangeIndex":
         # Numbers in an index are labels, whatever its name.
-        name = frame.index.name if frame.index.dtype.kind == "O" else None
-        named.insert(0, (name or "", frame.index))
+        levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+        named[:0] = [(level.name if level.dtype.kind == "O" else None, level) for level in levels]
+    named = [("" if name is None else name, column) for name, column in named]
+    # R's row names may come anywhere, and are looked for in front.
+    named.sort(key=lambda item: item[0] != "")
     names, columns = tuple(str(name) for name, _ in named), [column for _, column in named]
     if len({np.shape(column) for column in columns}) > 1 or any(np.ndim(c) != 1 for c in columns):
         raise InputError("its columns are not vectors of one length: pass a row for each test.")

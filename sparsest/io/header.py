@@ -19,7 +19,8 @@ class Heading:
     """The column names, the header's own cells (none if it is absent), and where data start.
 
     `known` says that the header has a name that we know or that was asked for. `regularity` is
-    the share of the rows below it that have the right width and look like data.
+    the share of the rows below it that have the right width and look like data. `misfit` is a
+    row of known names that is no header only because it has the wrong width.
     """
 
     names: tuple[str, ...]
@@ -28,6 +29,7 @@ class Heading:
     title_rows: int
     known: bool
     regularity: float
+    misfit: Row | None = None
 
     def is_repeated_by(self, cells: Sequence[str]) -> bool:
         """Say whether a row is the header again, as where files were joined end to end."""
@@ -151,6 +153,8 @@ def find_heading(
         starts = (row for row in body if row in data[:1] or all(map(is_number, row.cells)))
         first_place = next(starts, rows[0]).place
     below = [row for row in body if row.place >= first_place]
+    above = [row for row in rows if row.place < first_place and header is None and width > 2][-1:]
+    misfits = [row for row in above if sum(bool(role(cell)) for cell in row.cells) > 1]
     return Heading(
         names=names,
         cells=() if header is None else _clean(header.cells),
@@ -158,4 +162,5 @@ def find_heading(
         title_rows=sum(row.place < first_place and row is not header for row in rows),
         known=known,
         regularity=sum(row.place >= first_place for row in data) / max(len(below), 1),
+        misfit=misfits[0] if misfits else None,
     )

@@ -1,12 +1,13 @@
-"""Tell a file's format from its content, never from its name, and open it as a table."""
+"""Tell a file's format from its content, and open it as a table."""
 
-import shutil
-import tempfile
 from contextlib import ExitStack
 from io import BufferedIOBase
 from pathlib import Path
 
 from sparsest.errors import InputError
+from sparsest.io import maps
+from sparsest.io.arrays import open_npy
+from sparsest.io.extras import damage_reported, spooled
 from sparsest.io.options import ReadOptions
 from sparsest.io.streams import decompressor, look_ahead
 from sparsest.io.table import Table
@@ -24,22 +25,12 @@ _UNREAD = {
 }
 
 
-def spooled(stream: BufferedIOBase, stack: ExitStack) -> Path:
-    """Copy a stream to a temporary file, which lasts as long as `stack`."""
-    path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sparsest-"))) / "input"
-    with path.open("wb") as copy:
-        shutil.copyfileobj(stream, copy, 1 << 20)
-    return path
-
-
-def _nifti_version(head: bytes) -> int | None:
-    return 1 if head[344:348] == b"n+1\0" else 2 if head[4:8] == b"n+2\0" else None
-
-
 def open_table(
     stream: BufferedIOBase, path: Path | None, name: str, options: ReadOptions, stack: ExitStack
 ) -> Table:
     """Return the table in `stream`. `path` holds the same bytes, unless they come from a pipe."""
+    if path is not None and (pair := maps.pair_of(name)):
+        return maps.open_pair(*pair, stack)  # The voxels of a pair have no mark of their own.
     head, stream = look_ahead(stream)
     if (inner := decompressor(head, stream)) is not None:
         head, stream = look_ahead(stack.enter_context(inner))
@@ -51,7 +42,6 @@ def open_table(
     if head.startswith(b"PK\x03\x04"):
         from zipfile import ZipFile
 
-        from sparsest.io.extras import damage_reported
         from sparsest.io.spreadsheet import open_workbook
 
         path = path or spooled(stream, stack)
@@ -66,11 +56,9 @@ def open_table(
 
         return open_parquet(path or spooled(stream, stack), stack)
     if head.startswith(b"\x93NUMPY"):
-        from sparsest.io.arrays import open_npy
-
-        return open_npy(path or spooled(stream, stack))
-    if version := _nifti_version(head):
-        from sparsest.io.arrays import open_nifti
-
-        return open_nifti(path or spooled(stream, stack), Path(name).name, version)
+        return open_npy(head, stream, path, stack)
+    if head[344:348] == b"n+1\0" or head[4:8] == b"n+2\0":
+        return maps.open_nifti(head, stream, path, Path(name).name, stack)
+    if head.lstrip().startswith(b"<") and b"<GIFTI" in head:
+        return maps.open_gifti(stream, Path(name).name)
     return open_text(head, stream, options)

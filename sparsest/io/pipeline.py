@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
+from sparsest.arrays import Floats
 from sparsest.data.threads import Outcome, in_order, thread_count
 from sparsest.io.table import Batch, Piece
 
@@ -33,16 +35,27 @@ def _joined(group: list[Batch]) -> Batch:
     if len(group) == 1:
         return group[0]
     starts = np.cumsum([0] + [len(batch.places) for batch in group[:-1]]).tolist()
-    return Batch(
-        tuple(map(np.concatenate, zip(*(batch.columns for batch in group), strict=True))),
-        np.concatenate([batch.places for batch in group]),
-        {
-            start + index: logarithm
+
+    def arrays(name: str) -> tuple[Floats, ...]:
+        parts = (getattr(batch, name) for batch in group)
+        return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+    def by_index(name: str) -> dict[int, Any]:
+        return {
+            start + index: value
             for start, batch in zip(starts, group, strict=True)
-            for index, logarithm in batch.underflows.items()
-        },
+            for index, value in getattr(batch, name).items()
+        }
+
+    return Batch(
+        arrays("columns"),
+        np.concatenate([batch.places for batch in group]),
+        by_index("underflows"),
         sum(batch.left_out for batch in group),
         [label for batch in group for label in batch.labels],
+        by_index("limits"),
+        arrays("extras"),
+        arrays("errors"),
     )
 
 

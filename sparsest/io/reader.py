@@ -10,15 +10,18 @@ import numpy as np
 
 from sparsest.data import Scores, Source
 from sparsest.errors import InputError
-from sparsest.io.candidates import PVALUE_KINDS
+from sparsest.io.candidates import PVALUE_KINDS, with_role
 from sparsest.io.choice import choose
-from sparsest.io.columns import Column, choose_term, describe_columns, label_column
+from sparsest.io.columns import Column, describe_columns
 from sparsest.io.convert import converted
+from sparsest.io.digits import has_mixed_digits
+from sparsest.io.features import features_of, is_genetic, label_column
 from sparsest.io.options import ReadOptions
 from sparsest.io.pipeline import map_batches
 from sparsest.io.record import InputRecord
-from sparsest.io.table import Batch, Request, Table, is_term
-from sparsest.io.vocabulary import is_genetic, is_of_genes, recognise
+from sparsest.io.rows import pooling_remarks, status_rule, term_rule
+from sparsest.io.table import Batch, Request, Table
+from sparsest.io.vocabulary import recognise
 from sparsest.sketch import Sketch
 from sparsest.wording import listed, quoted
 
@@ -38,27 +41,46 @@ class TableReader(Source):
             raise InputError("there are no usable values: pass a file with data.")
         self._table, self._options = table, options
         self._format = recognise(table.names)
-        genetic = is_genetic(table.names)
-        term_column, term = choose_term(table, options.term, genetic) or (0, None)
-        rows = [row for row in table.sample if not term or is_term(row.cells[term_column], term)]
-        columns = describe_columns(table, rows or list(table.sample), self._format, options.decimal)
-        self.choice = choice = choose(columns, table, self._format, options)
-        chosen = [choice.column, *filter(None, [choice.se])]
-        if term is not None and term_column in [column.index for column in chosen]:
-            raise InputError.saying("the TEST column holds no statistics: pass another {column}.")
+        rows = list(table.sample)
+        columns = describe_columns(table, rows, self._format, options.decimal)
+        self._term = term_rule(columns, options.term, is_genetic(table.names))
+        rules = tuple(filter(None, [self._term, status_rule(columns)]))
+        kept = [row for row in rows if all(rule.keeps(row.cells[rule.column]) for rule in rules)]
+        if 0 < len(kept) < len(rows):
+            columns = describe_columns(table, kept, self._format, options.decimal)
+        choice = choose(columns, table, self._format, options)
+        chosen = [
+            each for each in (choice.column, choice.se, choice.df) if isinstance(each, Column)
+        ]
+        if ruled := [column for column in chosen for rule in rules if rule.column == column.index]:
+            raise InputError.saying(
+                "column {} holds no statistics: pass another {column}.", ruled[0].label
+            )
+        labels = label_column([column for column in columns if column not in chosen])
+        self.features = "voxels" if table.is_image else features_of(columns, labels)
+        if choice.pvalues and self.features == "variants" and not choice.pvalues.missing.any():
+            choice = replace(choice, pvalues=None)  # It would slow the longest tables for nothing.
+        effects = [choice.column] if choice.se else with_role(columns, "effect")
+        self._has_effects = labelled and len(effects) == 1 and effects[0].is_numeric
         marks = [column.decimal for column in chosen if np.any(column.present % 1)]
+        is_text = table.unit == "line" or table.container.startswith("Excel")
         self._request = Request(
             columns=tuple(column.index for column in chosen),
             decimal=marks[0] if marks else choice.column.decimal,
-            term_column=term_column,
-            term=term,
+            rules=rules,
             holds_pvalues=choice.kind == "p",
-            label_column=label_column(columns) if labelled else None,
+            label_column=labels.index if labels and labelled else None,
+            extras=tuple(c.index for c in [choice.pvalues, *effects * self._has_effects] if c),
+            digits=is_text
+            and options.resolution is None
+            and any(has_mixed_digits(column) for column in chosen if column is not choice.df),
         )
-        voxels = table.is_image or {"x", "y", "z"} <= {name.lower() for name in table.names}
-        genes = "genes" if is_of_genes(table.names) else None
-        self.features = "variants" if genetic else "voxels" if voxels else genes
-        self.remarks = (*choice.remarks, *[_TAGGING] * genetic)
+        self.choice = choice
+        self.remarks = (
+            *choice.remarks,
+            *pooling_remarks(columns),
+            *[_TAGGING] * (self.features == "variants"),
+        )
         self.rows = self._missing = self._left_out = 0
         self.advance: Callable[[], None] = lambda: None
         self._labelled = labelled
@@ -73,7 +95,10 @@ class TableReader(Source):
             scores = converted(batch, self.choice, self._table, self._options).to_scores()
             if self._request.label_column is not None:
                 scores = replace(scores, labels=np.array(batch.labels, dtype=object))
-            if self._labelled and self._table.is_image:
+            if self._has_effects:
+                effects = np.where(np.isinf(batch.extras[-1]), np.nan, batch.extras[-1])
+                scores = replace(scores, effects=effects)
+            if self._labelled and self._table.grid is not None:
                 scores = replace(scores, voxels=batch.places - 1)
             missing = int(np.count_nonzero(np.isnan(scores.values)))
             return summarise(scores), len(scores), missing, batch.left_out
@@ -86,12 +111,12 @@ class TableReader(Source):
             self._left_out += left_out
             self.advance()
             yield summary
-        if self.rows == 0 and self._request.term is not None:
-            terms = dict.fromkeys(self._table.cells(self._request.term_column))
+        if self.rows == 0 and self._term is not None:
+            terms = dict.fromkeys(self._table.cells(self._term.column))
             raise InputError.saying(
-                "no row has the TEST {}, so there are no usable values: pass {term} with one of "
+                "no row has the term {}, so there are no usable values: pass {term} with one of "
                 "{}.",
-                quoted(self._request.term),
+                quoted(self._term.term or "that was tested"),
                 listed([quoted(term) for term in terms]),
             )
         if self.rows == self._missing:
@@ -134,12 +159,14 @@ class TableReader(Source):
             column=named(choice.column),
             se=named(choice.se),
             kind=choice.kind,
-            sided=(self._options.sided or "two") if choice.kind in PVALUE_KINDS else None,
-            term=self._request.term,
+            sided=choice.sided if choice.kind in PVALUE_KINDS else None,
+            term=self._term.term if self._term else None,
             decimal=self._request.decimal if np.any(choice.column.present % 1) else ".",
             n=self.rows - self._missing,
             n_missing=self._missing,
             n_masked=self._left_out if table.is_image else 0,
             n_other_terms=0 if table.is_image else self._left_out,
             n_title_rows=table.title_rows,
+            converted=choice.becomes_pvalues,
+            other_rows=" or ".join(rule.others for rule in self._request.rules) or None,
         )

@@ -1,14 +1,16 @@
 """A file or a data frame as Scores in memory."""
 
 import os
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from sparsest.data import Scores
-from sparsest.errors import InputTypeError
-from sparsest.io.files import errors_named, open_file
+from sparsest.errors import InputError, InputTypeError
+from sparsest.io.files import errors_named, open_file, refuse_repeats
 from sparsest.io.frames import open_frame
 from sparsest.io.options import ReadOptions
 from sparsest.io.reader import TableReader
@@ -49,9 +51,35 @@ def read(
     >>> read({"gene": ["a", "b", "c"], "pvalue": [0.01, 0.5, None]})
     <Scores of 2 two-sided p-values, 1 missing>
     """
-    options = ReadOptions.of(locals())
+    return _read(source, ReadOptions.of(locals()))
+
+
+def read_together(files: Sequence[str], options: ReadOptions) -> Scores:
+    """Read several files as one sample, "-" being standard input."""
+    refuse_repeats(files)
+    first, *others = parts = [_read(file, options) for file in files]
+    if not others:
+        return first
+    if len({(part.df, part.resolution) for part in parts}) > 1:
+        raise InputError(
+            "the files hold statistics of different kinds or degrees of freedom: read the p-values "
+            "of each, or analyse them apart."
+        )
+    return replace(
+        _joined(parts),
+        df=first.df,
+        resolution=first.resolution,
+        total_tests=options.total_tests,
+        features=next(filter(None, (part.features for part in parts)), None),
+        voxels=None,
+        inputs=tuple(record for part in parts for record in part.inputs),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+    )
+
+
+def _read(source: object, options: ReadOptions) -> Scores:
     path = os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
-    name = path or "the data frame"
+    name = "standard input" if path == "-" else path or "the data frame"
     with errors_named(name), ExitStack() as stack:
         table = open_frame(source) if path is None else open_file(path, options, stack)
         if table is None:
@@ -63,7 +91,7 @@ def read(
             reader.refuse_lost_zeros(Sketch.from_values(scores))
     return replace(
         scores,
-        df=reader.choice.df,
+        df=reader.choice.shared_df,
         resolution=None if record.carries_resolution else options.resolution,
         total_tests=options.total_tests,
         features=reader.features,
@@ -79,8 +107,9 @@ def _joined(parts: list[Scores]) -> Scores:
         ZScores(part.values, origin=part.kind, low=part.low, high=part.high) for part in parts
     ]
     scores: Scores = np.concatenate(arrays).to_scores()  # type: ignore[attr-defined]
-    labels, voxels = (
-        None if each[0] is None else np.concatenate(each)
-        for each in ([getattr(part, name) for part in parts] for name in ("labels", "voxels"))
-    )
-    return replace(scores, labels=labels, voxels=voxels)
+    for name in ("labels", "voxels", "effects"):
+        each = [getattr(part, name) for part in parts]
+        if all(array is not None for array in each):
+            joined: dict[str, Any] = {name: np.concatenate(each)}
+            scores = replace(scores, **joined)
+    return scores

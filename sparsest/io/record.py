@@ -11,6 +11,7 @@ _KIND_WORDS = {
     "p": "p-values",
     "log10p": "values of -log10 p",
     "chisq": "chi-square statistics",
+    "F": "F statistics",
     "sketch": "values",
 }
 
@@ -19,7 +20,8 @@ _KIND_WORDS = {
 class InputRecord(Record):
     """One file: its format, the columns and kind that were chosen, and what was left out.
 
-    A column is given by its name, or by its number if it has none.
+    A column is given by its name, or by its number if it has none. `converted` says that the values
+    were turned into p-values, and `other_rows` describes the rows that `n_other_terms` counts.
     """
 
     file: str
@@ -36,11 +38,13 @@ class InputRecord(Record):
     n_masked: int = 0
     n_other_terms: int = 0
     n_title_rows: int = 0
+    converted: bool = False
+    other_rows: str | None = None
 
     @property
     def carries_resolution(self) -> bool:
         """Whether a stated rounding step went into the conversion, as it must for these kinds."""
-        return self.se is not None or self.kind in ("log10p", "chisq")
+        return self.converted or self.se is not None or self.kind in ("log10p", "chisq")
 
     def describe(self) -> str:
         """Return the account in a sentence or two."""
@@ -50,19 +54,21 @@ class InputRecord(Record):
             for column in (self.column, self.se)
             if column is not None
         )
+        words = _KIND_WORDS[self.kind]
+        words = "logarithms of p" if self.converted and self.kind == "log10p" else words
         details = [self.format, self.container, "decimal comma" if self.decimal == "," else None]
         left_out = [
             counted(count, noun) + ending
             for count, noun, ending in (
                 (self.n_missing, "missing value", ""),
                 (self.n_masked, "voxel", " masked to 0"),
-                (self.n_other_terms, "row", f" whose TEST is not {self.term}"),
+                (self.n_other_terms, "row", f" {self.other_rows}"),
                 (self.n_title_rows, "title row", ""),
             )
             if count
         ]
         return (
-            f"{self.n:,} {sided}{_KIND_WORDS[self.kind]} from {place and f'column {place} of '}"
+            f"{self.n:,} {sided}{words} from {place and f'column {place} of '}"
             f"{self.file} ({', '.join(filter(None, details))})."
             + (f" Left out: {', '.join(left_out)}." if left_out else "")
         )

@@ -22,6 +22,10 @@ from sparsest.errors import InputError
 
 BLOCK_BYTES = 1 << 21
 LONGEST_LINE = 4_000_000
+# A spreadsheet may pad its export to 1,048,576 rows.
+LONGEST_BLANK_RUN = 2_000_000, 100_000_000  # in lines, and in bytes
+_BLANKS = b" \t\r\n,;|"
+_SKIPPED_RUN = 1000
 HEAD_BYTES = 4096
 # How many lines a quoted cell may span and still be kept whole at the end of a block.
 _LONGEST_RECORD = 200
@@ -114,7 +118,7 @@ def _transcoded(pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
 def _not_text() -> InputError:
     return InputError(
         "the file holds binary data of no known format, or is damaged: pass a text table, "
-        "Parquet, .npy, .xlsx or NIfTI."
+        "Parquet, .npy, .xlsx, NIfTI (a .hdr beside its .img), CIFTI or GIFTI."
     )
 
 
@@ -199,7 +203,32 @@ def _refuse_long_lines(block: Lines, unfinished: bytes) -> None:
 
 
 def line_blocks(head: bytes, stream: BufferedIOBase) -> Iterator[Lines]:
-    """Yield a text stream in blocks of whole lines. The last line gets a line feed if need be."""
+    """Yield a text stream in blocks of whole lines. The last line gets a line feed if need be.
+
+    A long run of blank lines at the end of a block is dropped unparsed.
+    """
+    run_lines = run_bytes = 0
+    for block in _blocks(head, stream):
+        end = len(block.data.rstrip(_BLANKS))
+        blank = block.data.count(b"\n", end) - (end > 0)
+        if end:
+            run_lines = run_bytes = 0
+        run_lines, run_bytes = run_lines + blank, run_bytes + len(block.data) - end
+        if run_lines > LONGEST_BLANK_RUN[0] or run_bytes > LONGEST_BLANK_RUN[1]:
+            raise InputError(
+                "the run of blank lines from line {:,} is over the limit of {:,} lines or {:,} "
+                "bytes: remove it.".format(
+                    block.first_line + block.n_lines - run_lines, *LONGEST_BLANK_RUN
+                )
+            )
+        if blank <= _SKIPPED_RUN:
+            yield block
+        elif end or block.first_line == 1:
+            data = block.data[: block.data.index(b"\n", end) + 1]
+            yield Lines(data, block.first_line, max(block.n_lines - blank, 1))
+
+
+def _blocks(head: bytes, stream: BufferedIOBase) -> Iterator[Lines]:
     line, carried = 1, b""
     pieces = _text_pieces(head, stream)
     following = next(pieces, None)

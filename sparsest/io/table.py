@@ -10,7 +10,7 @@ import numpy as np
 from sparsest.arrays import Floats, Ints
 from sparsest.data.scores import Grid
 from sparsest.errors import InputError, say
-from sparsest.io.cells import SMALLEST_NORMAL, log10_of, parse_number
+from sparsest.io.cells import SMALLEST_NORMAL, last_place, log10_of, parse_limit, parse_number
 from sparsest.wording import quoted
 
 SAMPLE_ROWS = 2000
@@ -24,30 +24,45 @@ class Row(NamedTuple):
     cells: Sequence[str]
 
 
+class RowRule(NamedTuple):
+    """Which rows count, by their cell in one column. `others` describes those that do not."""
+
+    column: int
+    keeps: Callable[[str], bool]
+    others: str
+    term: str | None = None
+
+
 @dataclass(frozen=True)
 class Request:
-    """The columns to read. With `term`, only rows that hold it in `term_column` are kept."""
+    """The columns to read, of the rows that every rule keeps.
+
+    In `extras`, a cell that is no number is no error, and gives infinity. `digits` asks for the
+    rounding error that each cell's written digits allow.
+    """
 
     columns: tuple[int, ...]
     decimal: str = "."
-    term_column: int = 0
-    term: str | None = None
+    rules: tuple[RowRule, ...] = ()
     holds_pvalues: bool = False
     label_column: int | None = None
+    extras: tuple[int, ...] = ()
+    digits: bool = False
 
     @property
     def needed(self) -> set[int]:
         """Every column that has to be read."""
-        others = None if self.term is None else self.term_column, self.label_column
-        return {*self.columns, *(column for column in others if column is not None)}
+        labels = () if self.label_column is None else (self.label_column,)
+        return {*self.columns, *self.extras, *labels, *(rule.column for rule in self.rules)}
 
 
 @dataclass(frozen=True)
 class Batch:
     """Some rows of the requested columns, with NaN for a missing value.
 
-    `underflows` maps an index to log10 of a p-value that is too small for a float. `left_out`
-    counts rows of other terms, or masked voxels.
+    `underflows` maps an index to log10 of a p-value that is too small for a float, and `limits`
+    to the range of one that is written as "<0.001" or "0.000". `left_out` counts the rows that a
+    rule dropped, or masked voxels.
     """
 
     columns: tuple[Floats, ...]
@@ -55,6 +70,16 @@ class Batch:
     underflows: dict[int, float] = field(default_factory=dict)
     left_out: int = 0
     labels: Sequence[str] = ()
+    limits: dict[int, tuple[float, float]] = field(default_factory=dict)
+    extras: tuple[Floats, ...] = ()
+    errors: tuple[Floats, ...] = ()
+
+    def look_closer(self, index: int, cell: str, decimal: str) -> None:
+        """Note what the cell of a p-value says, where its float is 0, tiny or NaN."""
+        if (limits := parse_limit(cell, decimal)) is not None:
+            self.limits[index] = limits
+        elif (logarithm := log10_of(cell, decimal)) is not None:
+            self.underflows[index] = logarithm
 
 
 Piece = Callable[[], Batch]
@@ -65,8 +90,8 @@ class Table:
     """An open file. A column without a name has "" in `names`.
 
     `pieces` may be called once. It reads the file in order, and leaves the parsing to the pieces,
-    which may run on any thread. `unit` is what `Row.place` counts. `kind`, `df` and `step` (the
-    rounding step) are given where the file itself declares them.
+    which may run on any thread. `unit` is what `Row.place` counts. `kind`, `df`, `model_df` (of
+    an F statistic) and `step` (the rounding step) are given where the file itself declares them.
     """
 
     container: str
@@ -79,12 +104,17 @@ class Table:
     grid: Grid | None = None
     kind: str | None = None
     df: float | None = None
+    model_df: float | None = None
     step: float | None = None
 
     @property
     def is_image(self) -> bool:
-        """Whether the rows are voxels."""
-        return self.grid is not None
+        """Whether the rows are voxels, or the vertices of a surface."""
+        return self.unit == "voxel"
+
+    def called(self, label: str) -> str:
+        """Return the words for the column that has this label."""
+        return "the image" if self.is_image else f"column {label}"
 
     def cells(self, column: int) -> list[str]:
         """Return one column of the sample."""
@@ -92,8 +122,10 @@ class Table:
 
 
 def column_label(names: Sequence[str], column: int) -> str:
-    """Return a column's quoted name, or its number if it has none."""
-    return quoted(names[column]) if names[column] else str(column + 1)
+    """Return a column's quoted name, or its number if it has no name of its own."""
+    if not (name := names[column]):
+        return str(column + 1)
+    return quoted(name) if names.count(name) == 1 else f"{column + 1} ({quoted(name)})"
 
 
 def not_a_number(cell: str, where: str, decimal: str) -> InputError:
@@ -104,39 +136,50 @@ def not_a_number(cell: str, where: str, decimal: str) -> InputError:
         remedy = say(
             "use one decimal mark throughout, and pass {decimal} '{}' if it is that one", other
         )
-    elif cell.strip().startswith("<"):
-        remedy = "if it is a p-value, write the limit itself, which errs on the safe side"
+    elif cell.strip().endswith("%"):
+        remedy = "write percentages as fractions of 1"
+    elif cell.strip().lower() in ("ns", "n.s."):
+        remedy = "write the limit that it stands for, such as >0.05"
     return InputError.saying("{} holds {}, which is not a number: {}.", where, quoted(cell), remedy)
 
 
 def parse_rows(rows: Iterable[Row], request: Request, names: Sequence[str], unit: str) -> Batch:
     """Return the requested columns of rows of text. This defines what every reader must give."""
-    columns: list[list[float]] = [[] for _ in request.columns]
-    places: list[int] = []
-    labels: list[str] = []
-    underflows: dict[int, float] = {}
+    needed, places = request.needed, list[int]()
+    cells: dict[int, list[str]] = {column: [] for column in needed}
     left_out = 0
-    for place, cells in rows:
-        if request.term is not None and not is_term(cells[request.term_column], request.term):
+    for place, row in rows:
+        if request.rules and not all(rule.keeps(row[rule.column]) for rule in request.rules):
             left_out += 1
             continue
-        for values, column in zip(columns, request.columns, strict=True):
-            value = parse_number(cells[column], request.decimal)
-            if value is None:
-                where = f"{unit} {place}, column {column_label(names, column)},"
-                raise not_a_number(cells[column], where, request.decimal)
-            if request.holds_pvalues and math.fabs(value) < SMALLEST_NORMAL:
-                logarithm = log10_of(cells[column], request.decimal)
-                if logarithm is not None:
-                    underflows[len(places)] = logarithm
-            values.append(value)
         places.append(place)
-        if request.label_column is not None:
-            labels.append(cells[request.label_column].strip())
-    arrays = tuple(np.array(values, dtype=np.float64) for values in columns)
-    return Batch(arrays, np.array(places, dtype=np.int64), underflows, left_out, labels)
-
-
-def is_term(cell: str, term: str) -> bool:
-    """Say whether a cell of the TEST column names `term`, in any letter case."""
-    return cell.strip().upper() == term.upper()
+        for column in needed:
+            cells[column].append(row[column])
+    decimal = request.decimal
+    parsed = {
+        column: [parse_number(cell, decimal) for cell in cells[column]]
+        for column in (*request.columns, *request.extras)
+    }
+    batch = Batch(
+        tuple(np.array(parsed[column], dtype=np.float64) for column in request.columns),
+        np.array(places, dtype=np.int64),
+        left_out=left_out,
+        labels=[] if (at := request.label_column) is None else list(map(str.strip, cells[at])),
+        extras=tuple(
+            np.array([math.inf if value is None else value for value in parsed[column]], np.float64)
+            for column in request.extras
+        ),
+        errors=tuple(
+            np.array([last_place(cell, decimal) / 2 for cell in cells[column]])
+            for column in (request.columns if request.digits else ())
+        ),
+    )
+    if request.holds_pvalues:
+        for index in np.flatnonzero(~(np.abs(batch.columns[0]) >= SMALLEST_NORMAL)).tolist():
+            batch.look_closer(index, cells[request.columns[0]][index], decimal)
+    for column, values in zip(request.columns, batch.columns, strict=True):
+        for index in np.flatnonzero(np.isnan(values)).tolist():
+            if parsed[column][index] is None and index not in batch.limits:
+                where = f"{unit} {places[index]}, column {column_label(names, column)},"
+                raise not_a_number(cells[column][index], where, decimal)
+    return batch

@@ -11,13 +11,14 @@ from sparsest.io.header import refuse_summary
 from sparsest.io.options import ReadOptions
 from sparsest.io.streams import Lines, line_blocks
 from sparsest.io.table import SAMPLE_ROWS, Batch, Piece, Request, Table, parse_rows
+from sparsest.io.vcf import open_vcf
 
 # Python parses a shorter file in less time than pyarrow takes to import.
 ARROW_FROM_BYTES = 1 << 20
 
 
 def _parse(block: Lines, dialect: Dialect, request: Request, with_arrow: bool) -> Batch:
-    if with_arrow and request.label_column is None:
+    if with_arrow:
         from sparsest.io.arrow_text import parse_plain_block
 
         if (batch := parse_plain_block(block, dialect, request)) is not None:
@@ -29,6 +30,8 @@ def open_text(head: bytes, stream: BufferedIOBase, options: ReadOptions) -> Tabl
     """Return the table in a stream of text whose first bytes are `head`."""
     blocks = line_blocks(head, stream)
     top = next(blocks)
+    if top.data.startswith(b"##fileformat=VCF"):
+        return open_vcf(chain([top], blocks))
     dialect = detect_dialect(top, options.column)
     heading = dialect.heading
     first = top.from_line(heading.first_place)

@@ -152,7 +152,7 @@ def as_zip(buffer):
 REFUSED = [
     (as_npy(np.array([True, False])), "type bool"),
     (as_npy(np.array([1j])), "type complex128"),
-    (as_npy(np.array([{}], dtype=object)), "not a NumPy array of numbers"),
+    (as_npy(np.array([{}], dtype=object)), "type object"),
     (as_npy(np.array([])), "no usable values"),
     (as_npy(np.linspace(0, 1, 50)), "look like p-values"),
     (as_parquet(z=pa.array([], pa.float64())), "no usable values"),
@@ -165,7 +165,7 @@ REFUSED = [
     (saved(as_zip), "unpack it"),
     (as_nifti(np.ones((2, 2, 2, 3))), "3 volumes"),
     (as_nifti(np.zeros((2, 2, 2))), "no usable values"),
-    (as_nifti(VOXELS, intent=("f test", (2, 30))), "does not seem to hold test statistics"),
+    (as_nifti(VOXELS, intent=("f test", (2, 30))), "-0.5 in voxel 2"),
 ]
 
 

@@ -105,7 +105,8 @@ def test_programs_are_recognised(read, case, letter_case):
     program = case.split(",")[0]
     assert (found.record.format, found.record.kind, found.record.n) == (program, kind, N)
     assert found.record.column == letter_case(column)
-    assert found.sketch.origin == ("p" if kind in ("p", "log10p") else "z")
+    pvalues = "one_sided_p" if "one-sided" in case else "p"
+    assert found.sketch.origin == (pvalues if kind in ("p", "log10p") else "z")
     genes = program in ("limma", "DESeq2", "edgeR")
     assert found.sketch.features == ("genes" if genes else "variants")
 
@@ -122,7 +123,7 @@ def test_t_statistics_need_their_degrees_of_freedom(read):
     assert (found.record.column, found.record.kind, found.sketch.df) == ("t", "t", 10)
     assert not found.notes
     assert "If --df is too high" in read(LIMMA, df=100).notes
-    assert "pass --df" in read(LIMMA, column="t", kind="z").notes
+    assert "more significant" in read(LIMMA, column="t", kind="z").notes
 
 
 def test_effects_without_pvalues_carry_a_warning_about_t(read):
@@ -145,9 +146,9 @@ def test_a_coordinate_called_z_is_passed_over(read):
 
 def test_one_sided_pvalues(read):
     content = table("z p", Z, ndtr(-Z))
-    assert read(content).record.column == "z"
-    found = read(content, sided="one")
-    assert (found.record.column, found.sketch.origin) == ("p", "one_sided_p")
+    for found in (read(content), read(content, sided="one")):
+        assert (found.record.column, found.sketch.origin) == ("p", "one_sided_p")
+    assert "one-sided" in read(content, column="z").notes
 
 
 def test_columns_by_number_and_by_loose_name(read):
@@ -177,9 +178,8 @@ REFUSED = [
     (table("moderated_t", Z), {}, "t statistics, which are not z-scores"),
     (LIMMA, {"column": "t"}, '--df, or read the p-values with --column "P.Value"'),
     (table("beta se t", Z * SE, SE, Z), {"column": "beta"}, "may hold t"),
-    (table("id stat", "g", Z), {}, "may hold t or chi-square"),
+    (table("id stat", "g", Z), {}, "may hold t"),
     (table("t df p", Z, 5 + POSITIONS % 7, P), {"df": 8}, "differ by row"),
-    (table("chisq df", Z**2, 2), {}, "more than one degree"),
     (table("chisq p", Z**2, CHISQ_P), {"column": "chisq"}, "more than one degree"),
     (LIMMA, {"column": "adj.P.Val"}, "adjusted p-values"),
     (LIMMA, {"column": "adj.P.Val", "kind": "p"}, "adjusted p-values"),
@@ -190,7 +190,7 @@ REFUSED = [
     (LIMMA, {"column": "P.Value", "df": 10}, "--df is for t statistics"),
     (LIMMA, {"kind": "z"}, "no column is named for z"),
     (LIMMA, {"column": "logFC"}, "pass --se"),
-    (LIMMA, {"column": "AveExpr"}, "does not seem to hold test statistics"),
+    (LIMMA, {"column": "AveExpr"}, 'does not seem to hold .* one of "P.Value", "t"'),
     (LIMMA, {"column": "nope"}, 'no column "nope".*"logFC"'),
     *[
         (
@@ -211,11 +211,11 @@ REFUSED = [
     (table("a b", Z, Z), {}, 'one of "a", "b"'),
     (table("z zscore", Z, Z), {}, 'one of "z", "zscore"'),
     (table("z z", Z, Z), {"column": "z"}, "--column 1, 2"),
-    (table("z p", Z, P_OF_T), {}, "are not those of the z-scores"),
+    (table("z p", Z, P[::-1]), {}, "are not those of the z-scores"),
     (table("z", Z), {"sided": "one"}, "--sided is for p-values"),
-    (table("z", Z), {"term": "ADD"}, "no TEST column"),
+    (table("z", Z), {"term": "ADD"}, "no column holds the term"),
     (table("z", Z), {"sheet": "a"}, "no Excel workbook"),
-    (COVARIATES, {"term": "DOM"}, 'no row has the TEST "DOM".*"AGE"'),
+    (COVARIATES, {"term": "DOM"}, 'no row has the term "DOM".*"AGE"'),
     (COVARIATES.replace("ADD", "BMI"), {}, "several terms and no ADD"),
 ]
 

@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from sparsest.errors import InputError
 from sparsest.io import streams, text
 from sparsest.io.arrow_text import parse_plain_block
 from sparsest.io.dialect import detect_dialect
-from sparsest.io.table import Request, parse_rows
+from sparsest.io.table import Request, RowRule, parse_rows
 
 numbers = st.floats(allow_nan=True, allow_infinity=True) | st.floats(-5, 5).map(
     lambda value: round(value, 2)
@@ -68,9 +68,27 @@ def test_what_the_csv_module_writes_is_read_back_exactly(
     assert_array_equal(found.values, [value for _, value in rows])
 
 
-odd_cells = st.sampled_from(
-    ["", " ", "NA", "#NA", "nan", "nan(1)", "-inf", "Infinity", "1e999", "3e-412", "0", "+1", "1."]
-) | st.text('0123456789.,eE+- "#\t\rxdf_', max_size=4)
+odd_cells = (
+    st.sampled_from(
+        [
+            "",
+            " ",
+            "NA",
+            "#NA",
+            "nan",
+            "nan(1)",
+            "-inf",
+            "Infinity",
+            "1e999",
+            "3e-412",
+            "0",
+            "+1",
+            "1.",
+        ]
+    )
+    | st.sampled_from(["0.000", "<0.01", "1.50E-3"])
+    | st.text('0123456789.,eE+- "#\t\rxdf_', max_size=4)
+)
 
 
 @settings(max_examples=600)
@@ -87,13 +105,17 @@ odd_cells = st.sampled_from(
 def test_pyarrow_gives_what_python_gives_or_declines(rows, delimiter, decimal, term):
     dialect = detect_dialect(only_block(f"TEST{delimiter}P\nADD{delimiter}0.5\n".encode()), None)
     block = only_block("".join(delimiter.join(row) + "\n" for row in rows).encode())
-    request = Request((1,), decimal, 0, term, holds_pvalues=True)
+    rules = (RowRule(0, lambda cell: cell.strip().upper() == term, ""),) if term else ()
+    request = Request((1,), decimal, rules, holds_pvalues=True, label_column=0, digits=True)
     fast = parse_plain_block(block, dialect, request)
     if fast is not None:
         slow = parse_rows(dialect.rows(block), request, dialect.heading.names, "line")
         assert_array_equal(fast.columns, slow.columns)
         assert_array_equal(fast.places, slow.places)
         assert (fast.underflows, fast.left_out) == (slow.underflows, slow.left_out)
+        assert (fast.labels, fast.limits) == (slow.labels, slow.limits)
+        present = np.isfinite(slow.columns[0])
+        assert_allclose(fast.errors[0][present], slow.errors[0][present], rtol=1e-12)
 
 
 @pytest.mark.parametrize(
