@@ -78,6 +78,25 @@ def _behind_counts(rng: np.random.Generator, runs: int) -> list[list[str]]:
     return rows
 
 
+def against_meinshausen_rice(count: int, seed: int) -> list[list[str]]:
+    """Compare the two on more scenarios, of the kinds where they are close, with n below 1e5."""
+    rng, rows = np.random.default_rng([seed, 1]), []
+    for name in ("n below 1e3", "under 5% non-zero"):
+        ratios: list[list[float]] = []
+        while len(ratios) < count:
+            s = random_scenario(rng)
+            if GROUPS[name](s) and s.n < 1e5:
+                y = s.draw(rng)
+                peer = peers.meinshausen_rice(peers.sorted_pvalues(y), ALPHA)
+                ratios.append([estimate_sparsity(y).lower_bound / s.k, peer / s.k])
+        found = np.array(ratios)
+        capped = np.minimum(found, 1)
+        error = float(np.diff(capped).std() / np.sqrt(count))
+        means = [*capped.mean(0), error, *(found * (found <= 1)).mean(0)]
+        rows.append([name, *_figures(np.array(means), 3)])
+    return rows
+
+
 def _labels(scenario: Scenario) -> list[str]:
     return [f"{scenario.n:,}", f"{scenario.k:,}", f"{scenario.shape} {scenario.size:g}"]
 
@@ -131,6 +150,10 @@ def main(fresh: int, effort: float, seed: int, figure: Path | None) -> None:
         if chosen.any()
     ]
     click.echo(table(["scenarios", "count", *METHODS], rows))
+
+    header = ["scenarios", "sharp", "Meinshausen-Rice", "standard error of the gap"]
+    header += ["sharp, overshoots as 0", "Meinshausen-Rice, overshoots as 0"]
+    click.echo(table(header, against_meinshausen_rice(2 * fresh, seed)))
 
     noise = _run({PURE_NOISE: int(1000 * effort) + 1}, rng, "noise")[0] > 0
     overshoots = [np.concatenate(listed) > 1, np.concatenate(random) > 1, noise]

@@ -22,11 +22,13 @@ from sparsest.tally import grid_value
 from verification.studies import nulls
 
 FALSE_ALARM, POWER = 1e-3, 0.9
+# Under 2, because at these high levels halving every p-value less than doubles the rate.
+FAULT = 1.7
 
 
 def enough_runs(usual):
     for runs in itertools.count(50, 10 * round(1 + 0.1 / usual)):
-        if binom.sf(binom.isf(FALSE_ALARM, runs, usual), runs, 2 * usual) >= POWER:
+        if binom.sf(binom.isf(FALSE_ALARM, runs, usual), runs, FAULT * usual) >= POWER:
             return runs
 
 
@@ -125,7 +127,7 @@ def kernel_rejections(known, size, runs, seed):
 @pytest.mark.parametrize(("known", "size", "usual"), KERNELS)
 def test_the_kernels_together_reject_at_their_usual_rate(known, size, usual):
     """Catches a wrong weight, moment or smoothing constant, which small samples would not show."""
-    runs = 2 * enough_runs(usual)
+    runs = enough_runs(usual)
     assert_usual(kernel_rejections(known, size, runs, seed=2), runs, usual, 0.05)
 
 
