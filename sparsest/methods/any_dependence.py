@@ -20,7 +20,7 @@ _BAND_WIDTH = 0.1
 # Most of alpha is staked on a surplus of about k / 3 small p-values. Smaller surpluses find the
 # last few of many strong signals, and larger ones serve p-values that cannot be very small.
 _MAIN_SURPLUS = 1 / 3
-_MAIN_WEIGHT, _SMALLER_WEIGHT, _LARGER_WEIGHT = 0.7, 0.2, 0.1
+_MAIN_WEIGHT, _SMALLER_WEIGHT, _LARGER_WEIGHT = 0.7, 0.22, 0.08
 # The evidence may fall short of 1 by the rounding of its sum (measured: below 1e-15). The weights
 # give up far more than that.
 _ENOUGH = 1 - 1e-12
@@ -55,15 +55,16 @@ def ladder(n: int) -> Ladder:
     rungs = np.arange(-n.bit_length(), n.bit_length() + 1)
     ideal = _MAIN_SURPLUS * ((first + last)[:, None] / 2 + 1) * (nulls / n) * np.exp2(rungs)
     surpluses = np.clip(np.rint(ideal), 1, nulls)
-    smaller = (rungs < 0) / np.maximum(rungs**2, 1)
+    smaller = ((rungs == -1) | (rungs < 0) & (ideal > 0.75)) / np.maximum(-rungs, 1)
     larger = (rungs > 0) & (ideal < 2 * nulls)
     weights = (
         _MAIN_WEIGHT * (rungs == 0)
-        + _SMALLER_WEIGHT * smaller / smaller.sum()
+        + _SMALLER_WEIGHT * smaller / smaller.sum(1, keepdims=True)
         + _LARGER_WEIGHT * larger / larger.sum(1, keepdims=True)
     )
     thresholds = _WHOLE * np.cumsum(weights * surpluses, axis=1) / nulls
-    return Ladder(last, -np.diff(1 / surpluses, append=0.0, axis=1), np.log(thresholds))
+    with np.errstate(divide="ignore"):  # The lowest rungs may have no weight.
+        return Ladder(last, -np.diff(1 / surpluses, append=0.0, axis=1), np.log(thresholds))
 
 
 def _rule(pvalues: Ranked, log_alpha: float) -> Callable[[int], bool]:

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from sparsest.arrays import Floats, Ints
+from sparsest.dataset import Dataset
 from sparsest.findings import Bound, Check, Verdict
 from sparsest.methods.protocol import Analysis
 from sparsest.model.noise import LARGEST_VALUE, Noise, standardised
@@ -31,8 +32,11 @@ class Ranked:
     ranks: Ints
 
     @classmethod
-    def of(cls, tally: Tally, noise: Noise, sigma: float, up_to: float) -> Self:
-        """Return one step for each grid value that holds p-values of at most `up_to`."""
+    def of(cls, tally: Tally, noise: Noise, sigma: float, up_to: float, exact: Floats) -> Self:
+        """Return one step for each grid value that holds p-values of at most `up_to`.
+
+        `exact` holds any number of the largest sizes, in falling order. Each gets its own step.
+        """
 
         def index(size: float) -> int:
             return math.ceil(STEPS_PER_OCTAVE * (math.log2(size) + math.log2(sigma)))
@@ -44,9 +48,9 @@ class Ranked:
         indices = np.arange(index(max(largest, least)), index(least) - _SPARE_STEPS, -1)
         # Any ranks would be valid. These are the last of each grid step, which lose nothing.
         ranks = np.unique(np.r_[huge, tally.cut(indices).fewest, tally.n])
-        ranks = ranks[ranks > 0]
-        logs = noise.log_null_tail(standardised(tally.floor_of_largest(ranks), sigma))
-        return cls(tally.n, np.maximum.accumulate(logs), ranks)
+        ranks = ranks[ranks > len(exact)]
+        logs = noise.log_null_tail(standardised(np.r_[exact, tally.floor_of_largest(ranks)], sigma))
+        return cls(tally.n, np.maximum.accumulate(logs), np.r_[1 : len(exact) + 1, ranks])
 
     def count(self, logs: Floats) -> Ints:
         """Return how many p-values certainly have a logarithm of at most each of these."""
@@ -60,22 +64,24 @@ Rule = Callable[[Ranked, float], Callable[[int], bool]]
 
 @dataclass(frozen=True)
 class RankedMethod:
-    """A rule as a method. It assumes only that the null p-values are valid at the largest sigma."""
+    """A rule as a method. It assumes only that the null p-values are valid at the largest sigma.
+
+    `exact_sizes` may supply the largest values themselves, where the grid would round them down.
+    """
 
     name: str
     rule: Rule
+    exact_sizes: Callable[[Dataset], Floats] = lambda data: np.empty(0)
     nulls_only: bool = True
 
     def bound(self, analysis: Analysis) -> Bound:
-        pvalues = _ranked(analysis, analysis.alpha)
-        level = _least_level(lambda level: math.exp(level) > analysis.alpha)
-        rejects = self.rule(pvalues, math.nextafter(level, -math.inf))
-        value = bisect_left(range(pvalues.n), True, key=lambda k: not rejects(k))
+        value = self._value(self._ranked(analysis, analysis.alpha), analysis.alpha)
         return Bound(value, {self.name: float(value)})
 
     def test(self, analysis: Analysis, k0: int) -> tuple[Verdict, int]:
-        bound, pvalues = self.bound(analysis).value, _ranked(analysis, 1.0)
-        log_pvalue = _least_level(lambda level: self.rule(pvalues, level)(k0))
+        pvalues = self._ranked(analysis, 1.0)
+        bound = self._value(pvalues, analysis.alpha)
+        log_pvalue = self.log_pvalue(pvalues, k0)
         strength = abs(log_pvalue) / math.log(10)
         check = Check(self.name, strength, -math.log10(analysis.alpha), bound > k0)
         return Verdict(log_pvalue, bound > k0, float(bound), (check,)), bound
@@ -83,10 +89,19 @@ class RankedMethod:
     def guarantee(self, analysis: Analysis, error: str) -> str:
         return analysis.model.guarantee(error, analysis.alpha, nulls_only=True)
 
+    def log_pvalue(self, pvalues: Ranked, k0: int) -> float:
+        """Return the least log alpha at which the bound exceeds k0."""
+        return _least_level(lambda level: self.rule(pvalues, level)(k0))
 
-def _ranked(analysis: Analysis, up_to: float) -> Ranked:
-    model = analysis.model
-    return Ranked.of(analysis.data.tally, model.law.noise, model.scale.high, up_to)
+    def _ranked(self, analysis: Analysis, up_to: float) -> Ranked:
+        data, model = analysis.data, analysis.model
+        exact = self.exact_sizes(data)
+        return Ranked.of(data.tally, model.law.noise, model.scale.high, up_to, exact)
+
+    def _value(self, pvalues: Ranked, alpha: float) -> int:
+        too_high = _least_level(lambda level: math.exp(level) > alpha)
+        rejects = self.rule(pvalues, math.nextafter(too_high, -math.inf))
+        return bisect_left(range(pvalues.n), True, key=lambda k: not rejects(k))
 
 
 def _least_level(holds: Callable[[float], bool]) -> float:
