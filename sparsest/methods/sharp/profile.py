@@ -40,9 +40,12 @@ def problem_of(analysis: Analysis) -> Problem:
 
 
 def bounds(
-    problem: Problem, sizes: Sequence[float], sigma: float, alpha: float
+    problem: Problem, sizes: Sequence[float], sigma: float, alpha: float, cap: int | None = None
 ) -> tuple[list[int], list[int]]:
-    """Return lower and upper bounds for each size, all true together with chance 1 - alpha."""
+    """Return lower and upper bounds for each size, all true together with chance 1 - alpha.
+
+    `cap` is the bound on the number of non-zero means, after the checks of fit.
+    """
     distinct = sorted(set(sizes))
     # No sample bounds the number of non-zero means from above, so size 0 makes only one claim.
     each = max(alpha / (2 * len(distinct) - (distinct[0] == 0)), math.ulp(0.0))
@@ -53,7 +56,7 @@ def bounds(
     # Whatever exceeds a size exceeds every smaller one.
     lower = np.maximum.accumulate(lows[::-1])[::-1]
     # A cap costs no alpha. This one holds when sigma is overstated, which inflates the others.
-    lower = np.minimum(lower, _at_least(problem, 0.0, sigma, alpha))
+    lower = np.minimum(lower, _at_least(problem, 0.0, sigma, alpha) if cap is None else cap)
     upper = np.maximum(np.minimum.accumulate(highs), lower)
     places = [distinct.index(size) for size in sizes]
     return lower[places].tolist(), upper[places].tolist()
