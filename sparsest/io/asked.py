@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from sparsest.errors import InputError, Term, say
 from sparsest.io.candidates import PVALUE_KINDS, Choice, errors_of, statistics_in
 from sparsest.io.columns import Column, labels, named_column
@@ -9,6 +11,8 @@ from sparsest.io.options import KINDS, ReadOptions
 from sparsest.io.pvalues import as_pvalues, with_sides
 from sparsest.io.table import Table
 
+# Of -log10 p. P-values in per cent have a median of 50.
+_LARGEST_MEDIAN = 10
 # What an image may declare itself to be, of which no kind makes a test.
 _NO_TESTS = {
     "1 - p": "holds values of 1 - p: pass the map of t statistics or z-scores beside it.",
@@ -21,13 +25,23 @@ def _pvalues(column: Column, columns: list[Column], table: Table, options: ReadO
     statistics = statistics_in([other for other in columns if other is not column])
     choice = as_pvalues(column, statistics, options.kind or table.kind)
     if choice is None:
-        in_range = column.hint == "logp" or column.present.min() >= 0
+        remedy: str = "check the column, and write percentages as fractions of 1"
+        if (
+            column.present.size
+            and column.present.min() >= 0
+            and np.median(column.present) < _LARGEST_MEDIAN
+        ):
+            remedy = say("if they are -log10 p, pass {kind=log10p}")
+        if column.hint == "logp":
+            raise InputError.saying(
+                "{} holds logarithms to an unstated base: {}.", table.called(column.label), remedy
+            )
         raise InputError.saying(
             "the values in {} run from {:g} to {:g}, so they are no p-values: {}.",
             table.called(column.label),
             column.present.min(),
             column.present.max(),
-            say("if they are -log10 p, pass {kind=log10p}") if in_range else "check the column",
+            remedy,
         )
     return with_sides(choice, statistics, options.sided)
 

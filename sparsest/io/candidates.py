@@ -99,7 +99,7 @@ def with_role(columns: list[Column], *roles: str) -> list[Column]:
     return []
 
 
-def with_hint(columns: list[Column], *roles: str) -> list[Column]:
+def with_hint(columns: list[Column], *roles: str | None) -> list[Column]:
     """Return the columns of numbers whose names suggest one of `roles`, by-products aside."""
     return [c for c in columns if c.hint in roles and not c.is_aside and c.is_numeric]
 

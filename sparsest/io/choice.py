@@ -48,7 +48,8 @@ def _why_pvalues(statistics: list[Choice], pvalues: Choice, columns: list[Column
         statistic, reason = each, "holds t statistics"
         if df == math.inf and each.column.role != "t":
             is_coarse = agreement.is_coarser(each.sizes, pvalues.sizes)
-            reason = "is rounded more coarsely than the p-values" if is_coarse else reason
+            reason = "is rounded more coarsely than" if is_coarse else "says no more than"
+            reason += " the p-values"
         elif df < math.inf and each.column.role and not vetting.varying_df(columns):
             advice = say(
                 " The first rows imply {:.4g} degrees of freedom. If every row has as many, {df} "

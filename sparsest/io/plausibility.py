@@ -12,6 +12,11 @@ from sparsest.io.vocabulary import is_posterior
 
 _FEWEST_VALUES = 5
 _ENOUGH_VALUES = 20
+_SQUARES = say(
+    "chi-square or F statistics, or -log10 p (none is negative): pass their p-values. {kind=chisq} "
+    "is right only for one degree of freedom, {kind=log10p} only for -log10 p, and {kind=z} only "
+    "for absolute z-scores"
+)
 
 
 def resemblance(values: Floats, named: bool = False) -> str | None:
@@ -27,11 +32,7 @@ def resemblance(values: Floats, named: bool = False) -> str | None:
     if np.all(values == np.round(values)) and np.median(values) >= 3:
         return "positions or counts (all are whole and none is negative): pass the test statistics"
     if not named and values.size >= _ENOUGH_VALUES and np.mean(values < 1) > 0.2:
-        return say(
-            "chi-square or F statistics, or -log10 p (none is negative): pass their p-values. "
-            "{kind=chisq} is right only for one degree of freedom, {kind=log10p} only for "
-            "-log10 p, and {kind=z} only for absolute z-scores"
-        )
+        return _SQUARES
     return None
 
 
@@ -45,7 +46,9 @@ def _refuse_false_effects(choice: Choice, se: Column, columns: list[Column]) -> 
     effects, errors = choice.column.values[both], se.values[both]
     if effects.size < _FEWEST_VALUES or effects.min() <= 0:
         return
-    if np.median(np.abs(effects - 1)) < np.median(effects) / 2 > np.median(errors) / 2:
+    middle = np.median(effects)
+    is_tight = 2 * np.median(np.abs(effects - 1)) < middle and np.median(errors) < middle
+    if is_tight or (effects.size >= _ENOUGH_VALUES and 0.9 < middle < 1.1):
         raise InputError(
             f"the effects in column {choice.column.label} are all positive and centred on 1, like "
             "odds or hazard ratios: pass their logarithms with the standard errors of those, or "
@@ -57,6 +60,12 @@ def vet_alone(choice: Choice, columns: list[Column], table: Table, options: Read
     """Return the choice with a remark on what was assumed, or refuse it."""
     what, values = table.called(choice.label), choice.column.present
     hint = table.kind or choice.column.hint
+    # A quarter of chi-squares with one degree of freedom are below 0.1, and 5% of those with two.
+    if choice.kind == "chisq" and choice.df is None and values.size and np.mean(values < 0.1) < 0.1:
+        return choice.remarking(
+            f"The values in {what} were assumed to have one degree of freedom, though few are near "
+            "0. If they have more, the bound is too high: read their p-values."
+        )
     if choice.kind in ("chisq", "F"):
         return choice
     if options.kind is None and choice.se is not None:
@@ -74,6 +83,8 @@ def vet_alone(choice: Choice, columns: list[Column], table: Table, options: Read
         return choice
     if choice.kind == "t" and values.size >= _ENOUGH_VALUES and np.median(np.abs(values)) > 10:
         raise InputError(f"{what} is far too large for t statistics: pass the p-values.")
+    if choice.kind == "stat" and values.size >= _ENOUGH_VALUES and values.min() >= 0:
+        raise InputError.saying("the values in {} look like {}.", what, _SQUARES)
     is_ratio_of_t = choice.se is not None and bool(with_role(columns, "t"))
     if choice.kind == "t":
         raise InputError.saying(

@@ -9,11 +9,13 @@ from sparsest.io import agreement, vocabulary
 from sparsest.io.agreement import Sizes
 from sparsest.io.candidates import Choice, with_hint
 from sparsest.io.columns import Column, labels
+from sparsest.io.table import SAMPLE_ROWS
 from sparsest.sketch.rounding.scales import P
 
-# Rank correlations: of a statistic with any p-value of its own, and of two tests of one hypothesis.
-_RELATED, _ALIKE = 0.3, 0.9
-_FEWEST_ROWS = 6
+# Rank correlations: of a statistic with any p-value of its own, of two tests of one hypothesis,
+# and of a statistic with the p-value that it determines.
+_RELATED, _ALIKE, _DETERMINED = 0.3, 0.9, 0.98
+_FEWEST_ROWS, _ENOUGH_ROWS = 6, 20
 
 
 def _closeness(statistic: Choice, pvalues: Choice) -> float | None:
@@ -53,6 +55,10 @@ def as_pvalues(column: Column, statistics: list[Choice], kind: str | None = None
             f"The values in column {column.label} are negative, and were read as "
             f"{'log10 p' if is_ten else 'the natural logarithm of p'}."
         )
+    if claimed in ("log10p", "logp") and not _is_borne_out(base_ten, statistics):
+        natural = replace(base_ten, natural=True)
+        if values.size >= _ENOUGH_ROWS and _is_borne_out(natural, statistics):
+            return natural.noting(f"The statistics show that column {column.label} holds -ln p.")
     if claimed == "log10p":
         return base_ten
     # A few values out of range are errors, which reading reports with their lines.
@@ -70,6 +76,13 @@ def is_best_of_several(smaller: Choice, larger: Choice) -> bool:
     return bool(np.median(first[both]) > max(1.5, np.median(second[both]) + 0.3))
 
 
+def is_sorted_top(pvalues: Choice) -> bool:
+    """Say whether the first rows are only the smallest p-values, because the table is sorted."""
+    sizes = pvalues.sizes.value
+    order = agreement.correlation(sizes, -np.arange(sizes.size, dtype=np.float64))
+    return sizes.size > SAMPLE_ROWS / 2 and (order or 0) > _ALIKE
+
+
 def _most_cautious(found: list[Choice]) -> Choice:
     return min(found, key=lambda each: np.nansum(np.minimum(each.sizes.value, 6)))
 
@@ -79,10 +92,24 @@ def _are_alike(found: list[Choice]) -> bool:
     return all((agreement.correlation(first, each.sizes.value) or 0) > _ALIKE for each in found[1:])
 
 
+def _follows(column: Column, statistics: list[Choice]) -> bool:
+    """Say whether a column whose name tells nothing holds the p-values of a statistic."""
+    values, pvalues = column.present, Choice(column, "p")
+    if values.size < _ENOUGH_ROWS or values.min() < 0 or values.max() > 1:
+        return False
+    close = [each for each in statistics if (_closeness(each, pvalues) or 0) > _DETERMINED]
+    # A chi-square of any degrees of freedom has p-values that fall as it rises.
+    falls = any(c.kind == "chisq" and agreement.overstates(c.sizes, pvalues.sizes) for c in close)
+    return falls or _is_borne_out(pvalues, close)
+
+
 def all_pvalues(columns: list[Column], statistics: list[Choice]) -> list[Choice]:
     """Return every column that its name and its values show to hold unadjusted p-values."""
     found = (as_pvalues(column, statistics) for column in with_hint(columns, "p", "log10p", "logp"))
-    return [choice for choice in found if choice is not None]
+    if named := [choice for choice in found if choice is not None]:
+        return named
+    others = with_hint(columns, None) if statistics else []
+    return [Choice(column, "p") for column in others if _follows(column, statistics)]
 
 
 def main_pvalues(found: list[Choice], statistics: list[Choice]) -> list[Choice]:
@@ -98,7 +125,8 @@ def main_pvalues(found: list[Choice], statistics: list[Choice]) -> list[Choice]:
                 f"column {chosen.label}, which allows for that, was read."
             )
             return [chosen.noting(note)]
-        if larger and nominal.column.role:
+        larger = [each for each in larger if is_related(nominal, each)]
+        if larger and nominal.column.role and not is_sorted_top(nominal):
             raise InputError.saying(
                 "the p-values in column {} are nearly all small, and below those in {}, as if each "
                 "were the best of several tests. No bound is valid for those: pass {column} with "

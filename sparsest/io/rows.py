@@ -108,15 +108,22 @@ def term_rule(columns: list[Column], wanted: str | None, genetic: bool) -> RowRu
 
 def pooling_remarks(columns: list[Column]) -> list[str]:
     """Return a remark if the rows fall into a few groups that may be different questions."""
+    text = [column for column in columns if not column.is_numeric]
+    repeated = [c for c in text if _MOST_TERMS < len(_levels(c)) <= (len(c.cells) + 1) / 2]
+
+    def splits(column: Column) -> bool:
+        pairs = (set(zip(column.cells, names.cells, strict=True)) for names in repeated)
+        return any(len(each) == len(column.cells) for each in pairs)
+
     return [
         say(
             "The {} groups of rows in column {} were counted together. To count one, pass {term}.",
             len(_levels(column)),
             column.label,
         )
-        for column in columns
-        if _GROUP.fullmatch(key(column.name)) and not column.is_numeric
+        for column in text
         if 1 < len(_levels(column)) <= min(_MOST_TERMS, len(column.cells) / 2)
+        if _GROUP.fullmatch(key(column.name)) or splits(column)
     ]
 
 
@@ -129,14 +136,17 @@ def status_rule(columns: list[Column]) -> RowRule | None:
     blanks = {"p": 1, "log10p": 0, "z": 0, "t": 0, "stat": 0, "chisq": 0}
     results = [c.values == blanks[c.hint] for c in columns if c.hint in blanks and c.present.size]
     for column in columns:
-        if not _STATUS.search(key(column.name)) or len(_levels(column)) > _MOST_TERMS:
+        levels = _levels(column)
+        if len(levels) > _MOST_TERMS or not (
+            _STATUS.search(key(column.name)) or any(key(level) in _UNTESTED for level in levels)
+        ):
             continue
         tested = {
             cell.strip()
             for row, cell in enumerate(column.cells)
             if not (results and all(result[row] for result in results))
         }
-        idle = {level for level, rows in _levels(column).items() if rows > 2} - tested
+        idle = {level for level, rows in levels.items() if rows > 2} - tested
         return RowRule(
             column.index,
             lambda cell: cell.strip() not in idle and key(cell) not in _UNTESTED,  # noqa: B023

@@ -12,7 +12,13 @@ from sparsest.io.candidates import Choice, effect_choice, with_hint, with_role
 from sparsest.io.columns import Column
 from sparsest.io.options import ReadOptions
 from sparsest.io.plausibility import vet_alone
-from sparsest.io.pvalues import all_pvalues, is_best_of_several, is_related, sidedness
+from sparsest.io.pvalues import (
+    all_pvalues,
+    is_best_of_several,
+    is_related,
+    is_sorted_top,
+    sidedness,
+)
 from sparsest.io.table import Table
 from sparsest.io.vocabulary import is_fdr, is_of_whole_gene
 
@@ -41,19 +47,33 @@ def varying_df(columns: list[Column]) -> Column | None:
     return None
 
 
+def _corrects_within_rows(raw: Choice, adjusted: Choice) -> bool:
+    """Say whether small p-values have large adjusted ones, in another order than their own."""
+    if is_sorted_top(raw) or not is_best_of_several(raw, adjusted):
+        return False
+    rising = np.argsort(raw.sizes.value)
+    falls = adjusted.sizes.high[rising][1:] < adjusted.sizes.low[rising][:-1]
+    return bool(np.mean(falls) > 0.05 and np.nanmedian(adjusted.sizes.value) < 1)
+
+
 def vet_selection(
     choice: Choice, pvalues: Choice, columns: list[Column], options: ReadOptions
 ) -> Choice:
     """Stop if each of a choice's p-values seems to be the best of several, unless told its kind."""
-    others = [c for c in columns if c is not pvalues.column and is_of_whole_gene(c.name)]
-    larger = [each for each in all_pvalues(others, []) if is_best_of_several(pvalues, each)]
-    if not larger:
+    others = [column for column in columns if column is not pvalues.column]
+    per_gene = all_pvalues([column for column in others if is_of_whole_gene(column.name)], [])
+    adjusted = [Choice(column, "p") for column in with_hint(others, "adjusted")]
+    larger = [each for each in per_gene if is_best_of_several(pvalues, each)]
+    within = [each for each in adjusted if _corrects_within_rows(pvalues, each)]
+    if not (larger or within):
         return choice
     message = say(
         "{} seems to hold the best of several tests for each row, for which no bound is valid: "
-        "read the p-values that allow for that, with {column} {}.",
+        "read the p-values that allow for that{}.",
         choice.label,
-        larger[-1].label,
+        say(", with {column} {}", larger[-1].label)
+        if larger
+        else f" and for nothing else. If {within[0].label} holds those, rename it to p_gene",
     )
     if options.kind is None or options.column is None:
         raise InputError.saying("column {}", message)

@@ -31,6 +31,7 @@ _ADJUSTED = re.compile(
     r"(?<!un)adj(?:ust|p|$)|^padj|fdr|fwe|bonf|holm|sidak|hochberg|(?<!un)corrected|^pcorr|qval"
 )
 _HINTS = ("df", "chisq", "z", "t", "se", "stat", "ratio", "effect")
+_DF = re.compile(r"(?<![cp])do?f\d?$|deg(?:rees?)?(?:of)?free")
 _P_INSIDE = re.compile(r"[Pp]val|PV[Aa][Ll]|(?<![A-Za-z])pVal|[a-z]P$|^Sig\.")
 _P_KEY = re.compile(r"^(?:pr|prob)(?:t|z|f|chi\w*)$|(?:log(?:10)?|ln)p(?:val|$)|log10p|^lp$")
 _LOGARITHM = re.compile(r"log(?!rank|ist|it|fc|2|or|odds|norm|lik|reg|cpm)|lnp|^lp$|^pln$")
@@ -39,7 +40,7 @@ _OF_WHOLE_GENE = re.compile(r"perm|emp|beta|gene|acat|^[bp]pval")
 # Quality checks, and the best of several tests.
 _ASIDE = re.compile(
     r"hwe|hardy|het|miss|cochran|levene|shapiro|modelcv|truedf|egger|pleio|intercept|"
-    r"\b(?:best|top|lead|min|max|minimum)\b"
+    r"\b(?:best|top|lead|min|max|minimum)(?:p|pval|snp|z)?\b"
 )
 _ONE_SIDED = re.compile(r"(?:one|1)(?:side|tail)|greater|less$")
 _POSTERIOR = re.compile(r"^svalue$|lfsr|posterior|^post(?:mean|sd)|(?<!un)shr[ui]nk")
@@ -75,6 +76,7 @@ def hinted_role(name: str) -> str | None:
         if "adjusted" in roles and not plain.startswith(("adjbeta", "adjemp")):
             return "adjusted"
         return "log10p" if "log10" in plain else "logp" if _LOGARITHM.search(plain) else "p"
+    roles |= {"df"} if _DF.search(plain) else set()
     return next((hint for hint in _HINTS if hint in roles), None)
 
 

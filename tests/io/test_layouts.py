@@ -67,6 +67,8 @@ CHOICES = {
     "GEMMA": (EFFECTS | {"p_wald": P, "p_lrt": P**1.1, "p_score": P**0.9}, "p_score"),
     "FUSION": ({"BEST.GWAS.Z": BEST_T, "EQTL.Z": OTHER, "TWAS.Z": Z, "TWAS.P": P}, "TWAS.Z"),
     "a p of another test": ({"z": Z, "p_sex": two_sided(OTHER)}, "z"),
+    "a p with no name of one": ({"beta": T * SE, "se": SE, "sig": two_sided(T, 4)}, "sig"),
+    "the same of a chi-square": ({"chisq": CHISQ, "prob": stats.chi2.sf(CHISQ, 3)}, "prob"),
     "z that is t": ({"z": T, "p": two_sided(T, 4)}, "p"),
     "tensorQTL": ({"pval_nominal": BEST, "pval_perm": P.round(3), "pval_beta": P}, "pval_beta"),
     "QTLtools": ({"nom_pval": BEST, "adj_emp_pval": P, "adj_beta_pval": P}, "adj_beta_pval"),
@@ -89,8 +91,9 @@ def test_the_column_of_the_test_is_read(both, case):
         ({"t": T, "df": DF}, two_sided(T, DF)),
         ({"statistic": T, "parameter": DF}, two_sided(T, DF)),
         ({"estimate": T * SE, "SE": SE, "resid df": np.full(N, 4)}, two_sided(T, 4)),
-        ({"Chisq": CHISQ, "Chi Df": DF}, stats.chi2.sf(CHISQ, DF)),
+        ({"Chisq": CHISQ, "NumDF": DF}, stats.chi2.sf(CHISQ, DF)),
         ({"pval": np.log(P)}, P),
+        ({"t": T, "log10p": -np.log(two_sided(T, 4))}, two_sided(T, 4)),
     ],
 )
 def test_other_laws_become_pvalues(both, columns, p):
@@ -132,6 +135,11 @@ def test_advice_on_df_is_given_only_where_the_values_bear_it_out(both):
     assert both(saige, df=998).inputs[0].se == "se"
 
 
+def test_a_chi_square_with_few_small_values_gets_a_note(both):
+    assert "one degree of freedom" in both({"chisq": CHISQ}).notes[0]
+    assert not both({"chisq": Z**2}).notes
+
+
 def test_an_infinite_standard_error_is_left_out(both):
     assert both({"beta": Z, "se": np.append(SE[1:], np.inf)}).inputs[0].n_missing == 1
 
@@ -147,6 +155,9 @@ REFUSED = [
     ({"t": T, "df": np.full(N, 4)}, {"df": 40}, "gives 4 degrees"),
     ({"z": Z, "p": P / 2}, {}, "half of a p-value"),
     ({"P": -np.log10(P)}, {}, 'kind="log10p"'),
+    ({"P": 100 * P}, {}, "percentages"),
+    ({"test_stat": CHISQ}, {}, "look like chi-square"),
+    ({"pval": BEST, "pval_sidak": P}, {}, "best of several"),
     ({"p": BEST, "p_locus": P}, {}, "best of several"),
     ({"pval_nominal": BEST, "pval_beta": P}, {"column": "pval_nominal"}, '"pval_beta"'),
     ({"t": BEST_T, "pval_nominal": BEST, "pval_beta": P}, {"df": 150}, "best of several"),
@@ -210,6 +221,12 @@ def test_the_top_of_a_table_needs_the_number_of_tests(both):
     assert estimate_sparsity(both(top, total_tests=N)).lower_bound == 0
 
 
+def test_the_first_rows_of_a_sorted_table_are_not_taken_for_a_selection():
+    p = np.sort(np.random.default_rng(4).random(50_000))
+    other = np.minimum(p * np.resize([8, 15, 30], p.size), 1)
+    assert sparsest.read({"p": p, "p_other": other, "FDR": other}).inputs[0].column == "p"
+
+
 def tidy(name, *terms):
     return {name: np.tile(terms, N), "z": np.column_stack([Z + 20, Z, Z + 5][: len(terms)]).ravel()}
 
@@ -238,6 +255,7 @@ def test_a_term_below_the_first_rows_is_noticed():
 
 def test_other_groups_of_rows_are_pooled_with_a_note(both):
     assert "counted together" in both(tidy("contrast", "a-b", "a-c")).notes[0]
+    assert "counted together" in both(tidy("x", "a", "b") | {"id": np.repeat(GENES, 2)}).notes[0]
     assert len(both({"term": GENES, "z": Z})) == N
 
 
