@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from scipy.special import ndtri
+
 from sparsest.arguments import one_of, rounding_step, whole_number
 from sparsest.arrays import Floats, Ints
 from sparsest.data import Scores, Source, WithoutMissing, as_source
 from sparsest.errors import InputError
 from sparsest.sketch import Reading, Sketch
+from sparsest.sketch.zeros import surplus_zeros
 from sparsest.tally import Cut, Tally
 
 # Counts and ranks are exact in a float up to here.
@@ -18,7 +22,9 @@ _MOST_VALUES = 2**52
 class Dataset:
     """The sketch of the listed values, out of `n` tests. `source` is None if `y` was a Sketch.
 
-    As a Tally it counts all n values, of which the unlisted ones may lie anywhere.
+    As a Tally it counts all n values, of which the unlisted ones may lie anywhere. Surplus
+    zeros stand for values that were masked or set to 0: they may be spread as the others are, or
+    be any smaller.
     """
 
     sketch: Sketch
@@ -29,7 +35,12 @@ class Dataset:
     @property
     def tally(self) -> Tally:
         """The counts of all n values, listed or not."""
-        return self if self.n > self.sketch.n else self.reading
+        return self if self.n > self.sketch.n or self.surplus_zeros else self.reading
+
+    @cached_property
+    def surplus_zeros(self) -> int:
+        """The number of exact zeros that neither noise nor rounding explains."""
+        return surplus_zeros(self.sketch, self.reading)
 
     @cached_property
     def were_pvalues(self) -> bool:
@@ -38,13 +49,28 @@ class Dataset:
 
     def cut(self, indices: Ints) -> Cut:
         cut = self.reading.cut(indices)
-        return Cut(cut.fewest, cut.most + (self.n - self.sketch.n), cut.shifts)
+        most = cut.most
+        if self.surplus_zeros:
+            most = np.minimum(most + self._zeros_beyond(most), self.sketch.n)
+        return Cut(cut.fewest, most + (self.n - self.sketch.n), cut.shifts)
+
+    def _zeros_beyond(self, counts: Ints) -> Ints:
+        """Return how many more values may reach edges that have these counts."""
+        surplus, zeros = self.surplus_zeros, self.sketch.n_zero
+        shares = np.minimum(counts / (self.sketch.n - surplus), 1)
+        more = surplus * shares
+        if self.reading.zero_edge:
+            # Cutting digits off doubles the zeros, and takes values from each edge in proportion
+            # to the density there.
+            density = np.exp(-(ndtri(shares / 2) ** 2) / 2)
+            more = np.maximum(more, min(2 * surplus, zeros / 2, zeros - surplus) * density)
+        return np.asarray(np.rint(more), dtype=np.int64)
 
     def floor_of_largest(self, ranks: Ints) -> Floats:
         return self.reading.floor_of_largest(ranks)
 
     def ceiling_of_smallest(self, ranks: Ints) -> Floats:
-        return self.reading.ceiling_of_smallest(ranks)
+        return self.reading.ceiling_of_smallest(np.asarray(ranks) + self.surplus_zeros)
 
 
 def dataset_of(y: object, nan_policy: str, resolution: object, total_tests: object) -> Dataset:

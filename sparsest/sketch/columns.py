@@ -64,13 +64,12 @@ class RoundedColumn:
 
 
 def size_bounds(scores: Floats) -> tuple[Floats, Floats]:
-    """Return bounds on each |z| before the rounding that these z-scores show, on any scale."""
-    sizes = np.abs(scores).ravel()
+    """Return bounds on each |z| before the rounding that these z-scores show, on any scale.
+
+    Converted p-values are read as such if they still carry their `origin`.
+    """
+    sizes = np.abs(np.asarray(scores)).ravel()
     seen = scan(sizes)
-    rounding = detect(Clues(seen.sizes, seen.smallest, seen.sizes.zeros))
-    low, high = sizes.copy(), sizes.copy()
-    ordinary = (sizes > 0) & (sizes < np.inf)
-    low[ordinary], high[ordinary], _ = rounding.bounds(sizes[ordinary], sizes[ordinary])
-    high[sizes == 0] = rounding.zero_edge
-    low[sizes == np.inf] = rounding.infinity_floor
+    kind = "z" if getattr(scores, "origin", "z") == "z" else "p"
+    low, high = detect(Clues(seen.sizes, seen.smallest, seen.sizes.zeros, kind)).of_sizes(sizes)
     return low.reshape(scores.shape), high.reshape(scores.shape)

@@ -6,30 +6,30 @@ from functools import cached_property
 import numpy as np
 
 from sparsest.arrays import Floats, Ints
+from sparsest.data.scores import Scores
 from sparsest.sketch.contents import Contents
 from sparsest.sketch.counts import (
     BIN_WIDTH,
     INFINITE_BIN,
     ZERO_BIN,
+    Counts,
     Histogram,
     bin_edge,
     bin_of,
 )
-from sparsest.sketch.rounding import Clues, Rounding, detect, with_step
-from sparsest.sketch.rounding.account import Bounds
+from sparsest.sketch.rounding import Clues, Rounding, detect
 from sparsest.sketch.rounding.notes import rounding_notes
-from sparsest.sketch.rounding.rules import DOUBLE, Lattice, Rule
+from sparsest.sketch.rounding.rules import DOUBLE, SINGLE, Bounds, Lattice, Rule
 from sparsest.sketch.rounding.scales import ONE_SIDED_P, VALUES, P
 from sparsest.tally import STEPS_PER_OCTAVE, Cut, grid_value
 
 _SCALE_OF_ORIGIN = {"z": VALUES, "p": P, "one_sided_p": ONE_SIDED_P}
 
-# A p-value that was computed as 1 - cdf is 0 from about 1e-16 down, so p = 0 proves no more.
-_FLOOR_OF_P_ZERO = 8.1
-
 # Intervals cost about step / spread * sqrt(n) standard errors. Below this, edges are left alone.
 _NEGLIGIBLE_COST = 0.1
 _ENOUGH_SIZES = 16
+# The end of a cell is computed twice, as an edge and as a bound, and may differ in the last bits.
+_SAME = 1e-14
 
 
 class Reading:
@@ -43,31 +43,23 @@ class Reading:
         if resolution == 0:
             contents = Contents(plain=contents.sizes)
         self._contents = contents
+        self._as_recorded = resolution == 0
         scale = _SCALE_OF_ORIGIN[contents.origin]
-        one_sided = contents.origin == "one_sided_p"
-        clues = Clues(contents.plain, contents.smallest, contents.n_zero, one_sided)
-        self._stated = Rounding(shifted=(Rule(Lattice(resolution), scale),)) if resolution else None
-        rounding = with_step(clues, resolution, scale) if resolution else detect(clues)
-        self._rounding = rounding
+        clues = Clues(contents.plain, contents.smallest, contents.n_zero, contents.origin)
+        self._stated = Rule(Lattice(resolution), scale, SINGLE) if resolution else None
+        self._rounding = rounding = Rounding() if resolution == 0 else detect(clues, self._stated)
 
         # The rule to whose cells the edges are moved. A stated rule is always used, so that the
         # edges owe nothing to the values.
-        self._rule: Rule | None = None
-        if rounding.known and (resolution or _is_costly(rounding.whole[0], clues)):
-            self._rule = rounding.whole[0]
+        self._rule = rounding.main
+        if rounding.main and not (resolution or _is_costly(rounding.main, clues)):
+            self._rule = None
 
-        self._infinity_floor = rounding.infinity_floor
-        if contents.origin != "z":
-            self._infinity_floor = min(self._infinity_floor, _FLOOR_OF_P_ZERO)
-            if rounding.ties:
-                self._infinity_floor = min(self._infinity_floor, float(rounding.ties.low[-1]))
-
-        rules = (*rounding.whole, *rounding.parts, *rounding.shifted)
+        # Decimals that values with significant digits happen to obey are not their step.
+        rules = rounding.whole if rounding.known or rounding.piles else rounding.rules
         steps = [r.grid.step for r in rules if r.scale is scale and isinstance(r.grid, Lattice)]
         self.resolution: float | None = resolution or max(steps, default=None)
-        self.notes: tuple[str, ...] = ()
-        if resolution != 0:
-            self.notes = rounding_notes(rounding, clues, resolution)
+        self.notes = tuple(rounding_notes(rounding, clues)) if resolution != 0 else ()
 
     @property
     def n(self) -> int:
@@ -105,6 +97,22 @@ class Reading:
         bins = self._ends[1].key_of_rank(np.minimum(ranks, self.n))
         return np.where(ranks > self.n, np.inf, grid_value(bins + 1) * (1 + DOUBLE))
 
+    def floors(self, scores: Scores) -> Floats:
+        """Return the size that each of the sketch's own `scores` certainly reaches. NaN stays."""
+        values, rounding = scores.values, self._rounding
+        sizes = np.maximum(values, 0) if scores.kind == "one_sided_p" else np.abs(values)
+        if self._as_recorded:
+            return sizes
+        if scores.low is None:
+            if rounding.is_exact and not self._contents.plain.infinities:
+                return sizes
+            return rounding.of_sizes(sizes)[0]
+        low = np.minimum(scores.low, sizes)
+        if self._stated is None:
+            return low
+        floors = np.minimum(self._stated.half_step_around(low, low).lower, low)
+        return np.where(low == np.inf, self._stated.infinity_floor(), floors)
+
     @cached_property
     def zero_edge(self) -> float:
         """The true size that a recorded 0 does not exceed: 0.0 if nothing was rounded."""
@@ -136,7 +144,7 @@ class Reading:
         errors = [self._rounding.zero_edge if plain.zeros else 0.0]
         if not self._rounding.is_exact:
             errors.append(self._plain_bounds.error[plain.ordinary.keys <= last].max(initial=0))
-        if plain.infinities and limit == math.inf and self._infinity_floor < math.inf:
+        if plain.infinities and limit == math.inf and self._rounding.infinity_floor < math.inf:
             errors.append(math.inf)
         if bounded.total:
             ranks = bounded.before[1:][bounded.keys <= min(last, INFINITE_BIN - 1)]
@@ -151,10 +159,13 @@ class Reading:
         return fewest, (fewest if low is high and above is below else high.at_least(below))
 
     def _moved(self, rule: Rule, indices: Ints) -> tuple[Ints, Ints, Floats]:
-        moved, bins, edges = rule.edges(indices)
-        plain = self._contents.plain
-        most = plain.at_least(bins)
-        fewest = most - plain.infinities * (edges > self._infinity_floor * (1 + DOUBLE))
+        moved, _, edges = rule.edges(indices)
+        if not (self._rounding.known or self._stated):
+            # Other values lie beyond the last cell of the rule, and need edges of their own.
+            moved &= grid_value(indices) <= rule.infinity_floor()
+        low, high = self._exact_ends
+        fewest = low.total - low.before[low.keys.searchsorted(edges * (1 - _SAME))]
+        most = high.total - high.before[high.keys.searchsorted(edges * (1 + _SAME), side="right")]
         if self._contents.bounded.total:
             low, high = self._bounded_ends
             fewest = fewest + low.at_least(bin_of(edges) + 1)
@@ -168,23 +179,41 @@ class Reading:
 
     @cached_property
     def _plain_bounds(self) -> Bounds:
-        bins = self._contents.plain.ordinary.keys
-        return self._rounding.bounds(bin_edge(bins), bin_edge(bins + 1))
+        return self._rounding.bounds(*_ranges(self._contents.plain))
+
+    @cached_property
+    def _exact_ends(self) -> tuple[Counts, Counts]:
+        """The lower and the upper ends of the plain values' intervals, not yet put into bins."""
+        plain, rounding = self._contents.plain, self._rounding
+        lower, upper, _ = self._plain_bounds
+        counts = np.concatenate([[plain.zeros], plain.ordinary.counts, [plain.infinities]])
+        return (
+            Counts.gather(np.concatenate([[0.0], lower, [rounding.infinity_floor]]), counts),
+            Counts.gather(np.concatenate([[rounding.zero_edge], upper, [np.inf]]), counts),
+        )
 
     @cached_property
     def _bounded_ends(self) -> tuple[Histogram, Histogram]:
-        low, high = self._contents.low, self._contents.high
-        if self._stated is None:
+        """The bounds that came with some values, further apart by any stated step."""
+        low, high, rule = self._contents.low, self._contents.high, self._stated
+        if rule is None:
             return low, high
-        floor = self._stated.infinity_floor
-        return _widened(low, self._stated, floor)[0], _widened(high, self._stated, floor)[1]
+        zero_edge = float(rule.half_step_around(np.zeros(1), np.zeros(1)).upper[0])
+        lowest, highest = (
+            _widened(end, rule.half_step_around(*_ranges(end)), zero_edge, rule.infinity_floor())
+            for end in (low, high)
+        )
+        return lowest[0], highest[1]
 
     @cached_property
     def _ends(self) -> tuple[Histogram, Histogram]:
         """The histograms of the lower and of the upper ends of every value's interval."""
         plain = low = high = self._contents.plain
-        if not self._rounding.is_exact or (plain.infinities and self._infinity_floor < math.inf):
-            low, high = _widened(plain, self._rounding, self._infinity_floor, self._plain_bounds)
+        rounding = self._rounding
+        if not rounding.is_exact or (plain.infinities and rounding.infinity_floor < math.inf):
+            low, high = _widened(
+                plain, self._plain_bounds, rounding.zero_edge, rounding.infinity_floor
+            )
         if not self._contents.bounded.total:
             return low, high
         return low + self._bounded_ends[0], high + self._bounded_ends[1]
@@ -196,19 +225,20 @@ def _is_costly(rule: Rule, clues: Clues) -> bool:
     return width / clues.spread * math.sqrt(clues.histogram.total) >= _NEGLIGIBLE_COST
 
 
+def _ranges(sizes: Histogram) -> tuple[Floats, Floats]:
+    return bin_edge(sizes.ordinary.keys), bin_edge(sizes.ordinary.keys + 1)
+
+
 def _widened(
-    sizes: Histogram, rounding: Rounding, infinity_floor: float, bounds: Bounds | None = None
+    sizes: Histogram, bounds: Bounds, zero_edge: float, infinity_floor: float
 ) -> tuple[Histogram, Histogram]:
     """Move each count to the bins of the least and the greatest true size that it may have."""
     bins = sizes.ordinary.keys
-    low, high = bin_edge(bins), bin_edge(bins + 1)
-    lower, upper, _ = bounds or rounding.bounds(low, high)
+    (low, high), (lower, upper, _) = _ranges(sizes), bounds
     lowest = np.where(lower < low, bin_of(lower), bins)
     highest = np.where(upper > high, bin_of(upper), bins)
     counts = np.concatenate([[sizes.zeros], sizes.ordinary.counts, [sizes.infinities]])
     return (
         Histogram.gather(np.concatenate([[ZERO_BIN], lowest, [bin_of(infinity_floor)]]), counts),
-        Histogram.gather(
-            np.concatenate([[bin_of(rounding.zero_edge)], highest, [INFINITE_BIN]]), counts
-        ),
+        Histogram.gather(np.concatenate([[bin_of(zero_edge)], highest, [INFINITE_BIN]]), counts),
     )

@@ -26,10 +26,19 @@ class Sketch:
     """A small summary of a sample, which gives the same sharp and counts results as the sample.
 
     Make one with `from_values` or `load`. Sketches add exactly, in any order: the sum of the
-    sketches of some shards equals the sketch of all their values. `df` is the degrees of freedom
-    if the values are t statistics, and `remarks` are sentences that reports will repeat.
-    `features` is that of `Scores`.
+    sketches of some shards equals the sketch of all their values.
 
+    Attributes
+    ----------
+    df : float or None
+        The degrees of freedom, if the values are t statistics.
+    remarks : tuple of str
+        Sentences that every report repeats.
+    features : str or None
+        What the features are, such as "genes", where that makes them likely to be correlated.
+
+    Examples
+    --------
     >>> whole = Sketch.from_values([0.31, -1.2]) + Sketch.from_values([4.7])
     >>> whole
     <Sketch of 3 values>
@@ -55,8 +64,26 @@ class Sketch:
         df: float | None = None,
         remarks: Iterable[str] = (),
     ) -> Self:
-        """Summarise `y`, anything array-like or a Dask collection, in one pass.
+        """Summarise `y` in one pass.
 
+        Parameters
+        ----------
+        y : array_like, Scores or Dask collection
+            The values.
+        nan_policy : {"raise", "omit"}
+            Whether missing values are refused, or left out and counted.
+        df : float, optional
+            The degrees of freedom, if the values are t statistics.
+        remarks : iterable of str
+            Sentences for every report to repeat.
+
+        Returns
+        -------
+        Sketch
+            The summary, whose size grows with the logarithm of the number of values.
+
+        Examples
+        --------
         >>> Sketch.from_values([1.5, None, -0.2], nan_policy="omit", df=12)
         <Sketch of 2 t statistics with 12 degrees of freedom, 1 missing>
         """
@@ -80,12 +107,34 @@ class Sketch:
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
-        """Read a file that `save` wrote, and refuse any other."""
+        """Read a file that `save` wrote, and refuse any other.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file, from this release or any earlier one.
+
+        Returns
+        -------
+        Sketch
+            The sketch as it was saved.
+
+        Examples
+        --------
+        >>> Sketch.load("shard-1.sketch") + Sketch.load("shard-2.sketch")  # doctest: +SKIP
+        """
         return cls(*file.read(path))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the sketch to `path`, which is replaced whole or not at all.
 
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write.
+
+        Examples
+        --------
         >>> import tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     Sketch.from_values([0.31, -1.2]).save(f"{folder}/a.sketch")
@@ -165,6 +214,18 @@ class Sketch:
     def quantile(self, share: float) -> float:
         """Return the least size that this share of the sizes do not exceed, to within 0.07%.
 
+        Parameters
+        ----------
+        share : float
+            A number from 0 to 1.
+
+        Returns
+        -------
+        float
+            The quantile of the absolute values.
+
+        Examples
+        --------
         >>> Sketch.from_values([0.25, -2.0, 8.0]).quantile(0.5)
         2.0
         """
@@ -179,6 +240,18 @@ class Sketch:
     def histogram(self, edges: ArrayLike) -> Ints:
         """Count the sizes from each edge up to the next. Each edge may be off by 0.07%.
 
+        Parameters
+        ----------
+        edges : array_like
+            Two or more numbers in increasing order.
+
+        Returns
+        -------
+        ndarray of int
+            One count for each pair of neighbouring edges.
+
+        Examples
+        --------
         >>> Sketch.from_values([0.25, -2.0, 8.0]).histogram([0, 1, 10]).tolist()
         [1, 2]
         """
@@ -187,6 +260,18 @@ class Sketch:
     def signed_histogram(self, edges: ArrayLike) -> Ints:
         """Count the values themselves from each edge up to the next, as `histogram` does sizes.
 
+        Parameters
+        ----------
+        edges : array_like
+            Two or more numbers in increasing order.
+
+        Returns
+        -------
+        ndarray of int
+            One count for each pair of neighbouring edges.
+
+        Examples
+        --------
         >>> Sketch.from_values([0.25, -2.0, 8.0]).signed_histogram([-10, 0, 10]).tolist()
         [1, 2]
         """

@@ -30,11 +30,21 @@ def _rearranging(name: str) -> Callable[..., Any]:
 
 
 class ZScores(np.ndarray[Any, np.dtype[np.float64]]):
-    """A float64 array with an `origin`: "z", "p" or "one_sided_p".
+    """A float64 array of z-scores that remembers where they came from.
 
-    `low` and `high` are None, or certain bounds on each |z| before rounding. Selecting, reshaping
-    and joining keep all three. Arithmetic gives a plain array.
+    Selecting, reshaping and joining keep all its attributes. Arithmetic gives a plain array.
 
+    Parameters
+    ----------
+    values : array_like
+        The z-scores.
+    origin : {"z", "p", "one_sided_p"}
+        Whether they are the statistics themselves, or the z-scores of p-values.
+    low, high : array_like, optional
+        Certain bounds on each absolute value before rounding, in the shape of `values`.
+
+    Examples
+    --------
     >>> z = ZScores([0.5, -3.0], origin="z", low=[0.4, 2.9], high=[0.6, 3.1])
     >>> z[z < 0].low.tolist(), type(2 * z).__name__
     ([2.9], 'ndarray')
@@ -202,4 +212,4 @@ def _bounds_of(part: Any) -> tuple[Floats, Floats]:
     """Return the bounds of one part, from the rounding that it shows if it has none."""
     if isinstance(part, ZScores) and part.low is not None:
         return part._ends()
-    return size_bounds(np.asarray(part, dtype=np.float64))
+    return size_bounds(part if isinstance(part, ZScores) else np.asarray(part, dtype=np.float64))

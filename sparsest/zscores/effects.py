@@ -18,12 +18,30 @@ Resolution = float | tuple[float | None, float | None] | None
 
 
 def from_effects(beta: ArrayLike, se: ArrayLike, *, resolution: Resolution = None) -> ZScores:
-    """Return beta / se, with bounds on each |z| before the two were rounded.
+    """Return beta / se, with bounds on each absolute z-score before the two were rounded.
 
-    `se` has the shape of `beta`, or is one exact number. The rounding of each column is detected.
-    To state it, give `resolution`: one step for both, or a pair (step of beta, step of se), in
-    which 0 means exact and None means detect. NaN in either column gives NaN.
+    Parameters
+    ----------
+    beta : array_like
+        The estimated effects.
+    se : array_like or float
+        Their standard errors, in the shape of `beta`. A single number is taken as exact.
+    resolution : float or pair, optional
+        The step to which both were rounded, or the pair (step of `beta`, step of `se`). A step
+        of 0 means exact, and None, the default, means that the rounding is to be recognised.
 
+    Returns
+    -------
+    ZScores
+        The ratios, with `low` and `high` unless nothing was rounded. NaN in either gives NaN.
+
+    Raises
+    ------
+    BadValueError
+        If a standard error is not above 0. The message names its row.
+
+    Examples
+    --------
     >>> z = from_effects([0.31, -0.12], [0.10, 0.04], resolution=0.01)
     >>> z.round(2).tolist(), z.low.round(2).tolist(), z.high.round(2).tolist()
     ([3.1, -3.0], [2.9, 2.56], [3.32, 3.57])
@@ -78,7 +96,7 @@ def _rounding_errors(
     se_error: Floats | float = (se_step or 0.0) / 2
     if se and se_step is None:
         # Standard errors are often tied by design, through equal sample sizes.
-        se = replace(se, rounding=replace(se.rounding, ties=None))
+        se = replace(se, rounding=replace(se.rounding, piles=None))
         se_error = se.errors()
         if se.constant:
             # One number shows little of its rounding, so take it to be printed as beta is.

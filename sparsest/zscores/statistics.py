@@ -19,13 +19,36 @@ from sparsest.sketch.rounding.scales import (
 from sparsest.zscores.array import ZScores
 from sparsest.zscores.checks import refuse
 
+# Sums and differences of floats may leave a value this far outside its range, as 1 + 2e-16 is.
+_ARITHMETIC_ERROR = 1e-12
+
 
 def from_pvalues(p: ArrayLike, sided: str = "two", *, resolution: float | None = None) -> ZScores:
-    """Return the z-scores that have these p-values: |z| if `sided` is "two", z if it is "one".
+    """Return the z-scores that have these p-values.
 
-    p = 0 gives infinity, and NaN stays NaN. Rounding of the p-values is recognised later, from the
-    z-scores. To state it instead, give their step as `resolution`, or 0 if they are exact.
+    Parameters
+    ----------
+    p : array_like
+        Unadjusted p-values, from 0 to 1. One within 1e-12 above 1 is read as 1.
+    sided : {"two", "one"}
+        Whether the p-values are two-sided, or those of the upper tail.
+    resolution : float, optional
+        The step to which the p-values were rounded, or 0 if they are exact. By default their
+        rounding is recognised later, from the z-scores.
 
+    Returns
+    -------
+    ZScores
+        The absolute z-scores, or the signed ones if `sided` is "one", in the shape of `p`.
+        A p-value of 0 gives infinity, and NaN stays NaN.
+
+    Raises
+    ------
+    BadValueError
+        If a value is no p-value. The message names its row.
+
+    Examples
+    --------
     >>> from_pvalues([1, 0.05, 1e-300, 0]).round(2).tolist()
     [0.0, 1.96, 37.07, inf]
     >>> from_pvalues([0.975, 0.05], sided="one").round(2).tolist()
@@ -33,7 +56,8 @@ def from_pvalues(p: ArrayLike, sided: str = "two", *, resolution: float | None =
     """
     scale, origin = (P, "p") if _is_two_sided(sided) else (ONE_SIDED_P, "one_sided_p")
     values = as_floats(p, "p")
-    refuse((values < 0) | (values > 1), values, "p", "pass p-values, which lie from 0 to 1.")
+    outside = (values < 0) | (values > 1 + _ARITHMETIC_ERROR)
+    refuse(outside, values, "p", "pass p-values, which lie from 0 to 1.")
     return _converted(values, scale, origin, rounding_step(resolution, "p-values", below=1.0))
 
 
@@ -42,22 +66,61 @@ def from_log10_pvalues(
 ) -> ZScores:
     """Return the z-scores that have these values of -log10 p, however small p is.
 
-    The arguments are those of `from_pvalues`, with `resolution` a step of -log10 p.
+    Parameters
+    ----------
+    minus_log10_p : array_like
+        Values of -log10 p, from 0 up. One within 1e-12 below 0 is read as 0.
+    sided : {"two", "one"}
+        Whether the p-values are two-sided, or those of the upper tail.
+    resolution : float, optional
+        The step to which -log10 p was rounded, or 0 if it is exact. By default the rounding is
+        recognised later, from the z-scores.
 
+    Returns
+    -------
+    ZScores
+        The absolute z-scores, or the signed ones if `sided` is "one". NaN stays NaN.
+
+    Raises
+    ------
+    BadValueError
+        If a value is negative. The message names its row.
+
+    Examples
+    --------
     >>> from_log10_pvalues([0, 2, 900]).round(2).tolist()
     [0.0, 2.58, 64.31]
     """
     scale, origin = (LOG10_P, "p") if _is_two_sided(sided) else (ONE_SIDED_LOG10_P, "one_sided_p")
     values = as_floats(minus_log10_p, "minus_log10_p")
-    refuse(values < 0, values, "-log10 p", "it cannot be below 0, so negate values of log10 p.")
+    negative = values < -_ARITHMETIC_ERROR
+    refuse(negative, values, "-log10 p", "it cannot be below 0, so negate values of log10 p.")
     return _converted(values, scale, origin, rounding_step(resolution))
 
 
 def from_chisq(chisq: ArrayLike, *, resolution: float | None = None) -> ZScores:
-    """Return |z| for chi-square statistics with one degree of freedom.
+    """Return the absolute z-scores of chi-square statistics with one degree of freedom.
 
-    `resolution` is their rounding step, or 0 if they are exact. By default it is recognised later.
+    Parameters
+    ----------
+    chisq : array_like
+        The statistics, from 0 up.
+    resolution : float, optional
+        The step to which they were rounded, or 0 if they are exact. By default the rounding is
+        recognised later, from the z-scores.
 
+    Returns
+    -------
+    ZScores
+        The square roots, in the shape of `chisq`. NaN stays NaN.
+
+    Raises
+    ------
+    BadValueError
+        If a value is negative. The message names its row.
+
+    Examples
+    --------
     >>> from_chisq([0, 3.8416, 100]).tolist()
     [0.0, 1.96, 10.0]
     """

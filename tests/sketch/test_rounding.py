@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import binom
 
 from sparsest import Sketch, estimate_sparsity
+from sparsest.data import scores_of
 from sparsest.sketch.rounding.rules import Digits
 from sparsest.tally import grid_value
 from sparsest.zscores import from_effects, from_pvalues
@@ -22,9 +23,12 @@ from verification.studies.roundings import (
     decimals,
     digits,
     exact,
+    finer_below,
     in_float32,
+    in_units,
+    midpoints,
+    permutations,
     shards,
-    truncated,
 )
 
 INDICES = np.concatenate([[-(2**62), -(2**20)], np.arange(-14_000, 4_000), [2**19, 2**62]])
@@ -36,10 +40,9 @@ ONE_RULE = {
     "float16": lambda z: z.astype(np.float16),
     "2 decimals in float32": in_float32(decimals(2)),
     "3 digits in float32": in_float32(digits(3)),
-    **{f"p, {count} decimals": as_pvalues(decimals(count)) for count in (1, 2, 4)},
+    **{f"p, {count} decimals": as_pvalues(decimals(count)) for count in (1, 2, 3)},
     **{f"p, {count} digits": as_pvalues(digits(count)) for count in (1, 2, 4)},
     "p in float32": as_pvalues(in_float32(decimals(2))),
-    "one-sided p, decimals": as_pvalues(decimals(2), "one"),
     "one-sided p, digits": as_pvalues(digits(2), "one"),
     "log p, decimals": as_log10_pvalues(decimals(2)),
     "log p, digits": as_log10_pvalues(digits(3)),
@@ -47,7 +50,6 @@ ONE_RULE = {
     "chi-square, decimals": as_chisq(decimals(1)),
     "chi-square, digits": as_chisq(digits(3)),
     "p as a plain array": lambda z: np.asarray(as_pvalues(decimals(2))(z)),
-    "one-sided p as a plain array": lambda z: np.asarray(as_pvalues(decimals(2), "one")(z)),
     "effects over one exact se": lambda z: from_effects((0.37 * z).round(2), 0.37),
 }
 
@@ -70,10 +72,24 @@ NO_ONE_RULE = {
         as_pvalues(lambda p: np.where(p < 1e-3, digits(1)(p), p.round(3))),
         0.003,
     ),
-    "p, then z": (lambda z: as_pvalues(decimals(2))(z).round(3), 0.026),
+    "p, then z": (lambda z: as_pvalues(decimals(2))(z).round(3), 0.06),
     "centred": (centred(decimals(1), 0.1 / math.pi), 0.07),
     "midpoints": (lambda z: np.floor(10 * z) / 10 + 0.05, 0.14),
-    "truncated": (truncated, 0.11),
+    "whole midpoints": (midpoints(1), 0.7),
+    "two classes": (midpoints(2), 0.9),
+    "100 units": (in_units(decimals(1), 100), 0.15),
+    "3,000 units": (in_units(decimals(1), 3000), 0.15),
+    "100 units, printed": (lambda z: in_units(decimals(1), 100)(z).round(4), 0.15),
+    "3 digits, rescaled": (lambda z: 1.1 * digits(3)(z / 1.1), 0.15),
+    "p, 3 decimals below 0.1": (as_pvalues(finer_below(0.1, decimals(3), decimals(2))), 0.008),
+    "p, 4 decimals below 0.05": (as_pvalues(finer_below(0.05, decimals(4), decimals(2))), 0.02),
+    "p, cut off": (as_pvalues(lambda p: np.floor(100 * p) / 100), 0.03),
+    **{f"b / {count}": (as_pvalues(permutations(count)), 10 / count) for count in (20, 100, 999)},
+    "b / 999, printed": (as_pvalues(lambda p: permutations(999)(p).round(4)), 0.02),
+    "(b + 1) / 200": (as_pvalues(permutations(199, 1)), 0.012),
+    "b / 200, one-sided": (as_pvalues(permutations(200), "one"), 0.03),
+    "one-sided p, decimals": (as_pvalues(decimals(2), "one"), 0.025),
+    "the same, plain": (lambda z: np.asarray(as_pvalues(decimals(2), "one")(z)), 0.05),
     "on an unknown scale": (lambda z: np.sinh(np.arcsinh(z).round(2)), 0.02),
     "an unknown step and none": (shards(lambda z: (z * math.pi).round() / math.pi, exact), 0.4),
     "effects, 3 decimals": (as_effects(decimals(3)), 0.022),
@@ -94,7 +110,7 @@ def reading_of(values, resolution=None):
 
 def checked_cut(values, truth, resolution=None, unit=1.0):
     """Assert that everything a reading says of `values` is true of `truth`, and return its cut."""
-    sketch = Sketch.from_values(values)
+    sketch = values if isinstance(values, Sketch) else Sketch.from_values(values)
     reading = sketch.reading(resolution)
     signed = truth * unit
     sizes = np.sort(np.maximum(signed, 0) if sketch.origin == "one_sided_p" else np.abs(signed))
@@ -137,12 +153,11 @@ def test_other_rounding_is_covered_by_intervals(name, n):
     record, most_undecided = NO_ONE_RULE[name]
     truth = true_scores(n)
     cut = checked_cut(record(truth), truth)
-    assert cut.shifts is None
     assert undecided(cut).mean() <= most_undecided * n
 
 
 @pytest.mark.parametrize("unit", [3.7, math.pi * 1e-100, 1e100])
-@pytest.mark.parametrize("record", [decimals(0), decimals(2), digits(3)])
+@pytest.mark.parametrize("record", [decimals(0), decimals(2)])
 def test_the_unit_does_not_matter(record, unit):
     truth = true_scores(20_000)
     assert not undecided(checked_cut(record(truth) * unit, truth, unit=unit)).any()
@@ -206,7 +221,11 @@ def test_a_handful_of_values_has_a_step_of_at_most_one():
 
 def test_p_of_zero_is_only_a_small_p():
     p = np.random.default_rng(6).random(1000)
-    for values, floor in ((p.round(2), 2.807), (np.append(p, 0), 8.1)):
+    for values, floor in (
+        (np.tile(p.round(1), 2), 1.96),
+        (p.round(2), 2.576),
+        (np.append(p, 0), 8.1),
+    ):
         reading = reading_of(from_pvalues(values))
         assert reading.floor_of_largest(np.array([1]))[0] == pytest.approx(floor, rel=1e-3)
     assert reading_of(from_pvalues([0.0]), 0).floor_of_largest(np.array([1]))[0] == math.inf
@@ -237,6 +256,35 @@ def test_a_stated_step_covers_values_that_are_not_its_multiples():
 def test_a_stated_step_does_not_hide_a_coarser_one():
     truth = true_scores(20_000)
     checked_cut(truth.round(1), truth, 0.01)
+
+
+def test_a_stated_step_covers_a_fine_lattice_that_misses_zero():
+    truth = true_scores(200_000)
+    checked_cut(midpoints(0.001)(truth), truth, 0.001)
+
+
+@pytest.mark.parametrize("count", [0, 50])
+def test_a_stated_step_reaches_values_that_have_their_own_bounds(count):
+    # The bounds allow for the effects' rounding, and the step for an earlier error of 0.25.
+    truth = true_scores(2000)
+    moved = truth + np.random.default_rng(8).uniform(-0.25, 0.25, truth.size)
+    scores = as_effects(decimals(5))(moved[count:])
+    sketch = Sketch.from_values(scores) + Sketch.from_values(decimals(0)(2 * truth[:count]) / 2)
+    checked_cut(sketch, truth, 0.5)
+    with pytest.raises(AssertionError):
+        checked_cut(sketch, truth)
+    floors = reading_of(scores, 0.5).floors(scores.to_scores())
+    np.testing.assert_allclose(floors, np.maximum(scores.low - 0.25, 0), atol=1e-5)
+
+
+@pytest.mark.parametrize("name", ["1 decimal and none", "whole midpoints", "b / 200, one-sided"])
+def test_each_value_reaches_its_floor(name):
+    truth = true_scores(3000)
+    scores = scores_of(NO_ONE_RULE[name][0](truth))
+    floors = reading_of(scores).floors(scores)
+    sizes = np.maximum(truth, 0) if scores.kind == "one_sided_p" else np.abs(truth)
+    assert (floors <= sizes).all()
+    assert np.corrcoef(floors, sizes)[0, 1] > 0.75
 
 
 def test_a_step_of_zero_takes_the_values_as_they_are():

@@ -118,7 +118,8 @@ def test_values_that_leave_their_bounds_are_refused(z):
 def test_joining_bounds_the_parts_that_had_no_bounds(z):
     joined = np.concatenate([z[0], from_pvalues([0.31, 0.0, 0.07, 0.99, 0.44])])
     assert joined.origin == "p"
-    assert (joined.low[4], joined.high[4]) == (pytest.approx(2.807, abs=1e-3), np.inf)
+    # So few values show only that the 0 stands for a p below 0.07.
+    assert (joined.low[4], joined.high[4]) == (pytest.approx(1.812, abs=1e-3), np.inf)
     with pytest.raises(InputError, match="One-sided"):
         np.concatenate([z[0], from_pvalues([0.3], "one")])
 

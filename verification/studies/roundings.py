@@ -56,6 +56,31 @@ def truncated(values: Floats) -> Floats:
     return np.asarray(np.trunc(10 * values) / 10)
 
 
+def midpoints(step: float) -> Recorder:
+    """Record the middle of each value's class, as floor(z) + 0.5 does."""
+    return lambda values: (np.floor(values / step) + 0.5) * step
+
+
+def in_units(record: Recorder, count: int, least: float = 0.5, most: float = 1.5) -> Recorder:
+    """Round each value in one of `count` units, and then standardise it again."""
+
+    def rescaled(values: Floats) -> Floats:
+        units = np.resize(np.linspace(least, most, count), values.size)
+        return record(values * units) / units
+
+    return rescaled
+
+
+def finer_below(limit: float, fine: Recorder, coarse: Recorder) -> Recorder:
+    """Give small p-values more decimals, as journals do."""
+    return lambda p: np.where(p < limit, fine(p), coarse(p))
+
+
+def permutations(count: int, added: int = 0) -> Recorder:
+    """Turn uniform p-values into (b + added) / (count + added), with b uniform on 0 to count."""
+    return lambda p: (np.floor(p * (count + 1)) + added) / (count + added)
+
+
 def as_pvalues(record: Recorder, sided: str = "two") -> Recorder:
     """Round the p-values."""
     if sided == "one":

@@ -2,6 +2,6 @@
 
 from sparsest.sketch.rounding.account import Rounding
 from sparsest.sketch.rounding.clues import Clues
-from sparsest.sketch.rounding.detection import detect, with_step
+from sparsest.sketch.rounding.detection import detect
 
-__all__ = ["Clues", "Rounding", "detect", "with_step"]
+__all__ = ["Clues", "Rounding", "detect"]

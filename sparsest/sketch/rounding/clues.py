@@ -27,14 +27,19 @@ def size_at(histogram: Histogram, shares: list[float]) -> list[float]:
 class Clues:
     """The sizes by bin, the smallest of them exactly, and the scales on which to look.
 
-    `one_sided` says that the histogram's zeros include the negative scores.
+    `kind` is that of `Scores`.
     """
 
     histogram: Histogram
     smallest: Counts
     n_zero: int
-    one_sided: bool = False
+    kind: str = "z"
     scales: tuple[Quantity, ...] = SCALES
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether the histogram's zeros include the negative scores."""
+        return self.kind == "one_sided_p"
 
     @cached_property
     def typical(self) -> float:

@@ -5,99 +5,147 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparsest.sketch.counts import SMALLEST_KEPT, bin_of
-from sparsest.sketch.rounding.account import Rounding
+from sparsest.sketch.counts import SMALLEST_KEPT, bin_edge, bin_of
+from sparsest.sketch.rounding.account import Doubt, Rounding
 from sparsest.sketch.rounding.clues import Clues
-from sparsest.sketch.rounding.fitting import Fit, fit, is_handful, match, suspect_scales, weigh
+from sparsest.sketch.rounding.fitting import Suspects, fit, is_handful, match, suspect_scales
 from sparsest.sketch.rounding.mixtures import patterns_in_bins, rules_among_smallest
-from sparsest.sketch.rounding.rules import DOUBLE, SINGLE, Digits, Lattice, Rule
-from sparsest.sketch.rounding.scales import VALUES, Quantity
-from sparsest.sketch.rounding.shifted import shifted_step
-from sparsest.sketch.rounding.spikes import has_spike
-from sparsest.sketch.rounding.ties import Ties
+from sparsest.sketch.rounding.piles import Piles, surprising_ties
+from sparsest.sketch.rounding.rules import Digits, Lattice, Rule
+from sparsest.sketch.rounding.spikes import CONVINCING, has_spike
 
 # This many values all fall on every other point of their true lattice once in 17 million samples.
 _ENOUGH_TO_KNOW = 24
 _PROBES = 48
-_TRUNCATION_Z = 4.0
+_TAIL_VALUES, _MANY = 200, 100_000
+# In units of the spread: counts at the cells of a rule coarser than this are too few to be of use.
+_COARSEST_USEFUL = 0.3
+# A p-value that was computed as 1 - cdf is 0 from about 1e-16 down, so p = 0 proves no more.
+FLOOR_OF_P_ZERO = 8.1
+_LIKELY, _CELLS_COMPARED = 4.0, 8
+# Half a step moves a count by a small part of its standard error if step * sqrt(n) is below the
+# first of these, except within the second's number of steps from p = 0.
+_IMMATERIAL, _STEPS_IN_TAIL = 0.05, 100
 
 
-def detect(clues: Clues) -> Rounding:
-    """Return the rounding that the values show."""
-    sizes = clues.smallest.keys
+def detect(clues: Clues, stated: Rule | None = None) -> Rounding:
+    """Return the rounding that the values show, or the `stated` one and any that is coarser."""
+    sizes, histogram = clues.smallest.keys, clues.histogram
     if not sizes.size:
-        return Rounding()
-    if step := shifted_step(clues):
-        return Rounding(shifted=(Rule(Lattice(step)),))
-    piled = bool(clues.n_zero or clues.tied.size or clues.histogram.infinities)
-    probes = sizes if piled else sizes[:: 1 + sizes.size // _PROBES]
-    suspects = suspect_scales(probes, clues.scales)
-    # A lattice on which a thousand neighbouring values never tie is too fine to matter.
-    hopeless = sizes.size == SMALLEST_KEPT and not (piled or suspects.most)
-    whole = Fit() if hopeless else fit(clues, suspects.most)
-    if whole.rules:
-        rounding = _beyond(clues, whole)
-        sure = clues.histogram.ordinary.total >= _ENOUGH_TO_KNOW and not is_handful(clues)
-        return rounding if sure else replace(rounding, known=False)
-    parts = rules_among_smallest(clues, suspects.some, None)
-    if not (piled or parts or has_spike(clues.histogram)):
-        return Rounding()
-    found = patterns_in_bins(clues, None, parts)
-    parts += found.rules
-    tied = clues.tied
-    for rule in parts:
-        tied = tied[~match(rule, tied).fits]
-    return Rounding(parts=tuple(dict.fromkeys(parts)), ties=Ties.find(clues, tied, found.spikes))
-
-
-def with_step(clues: Clues, step: float, scale: Quantity) -> Rounding:
-    """Return the rounding to a stated `step` on `scale`, with any coarser one that shows."""
-    for tolerance in (DOUBLE, SINGLE):
-        rule = Rule(Lattice(step), scale, tolerance)
-        if not clues.smallest.keys.size:
-            return Rounding(whole=(rule,), known=True)
-        if match(rule, clues.smallest.keys).fits.all():
-            whole = weigh(clues, [rule])
-            if not whole.strays:
-                return _beyond(clues, whole)
-    seen = detect(clues)
-    return replace(seen, shifted=(Rule(Lattice(step), scale), *seen.shifted), known=False)
-
-
-def _beyond(clues: Clues, whole: Fit) -> Rounding:
-    """Look for coarser rounding among values that all obey one rule."""
-    base, parts, ties = whole.rules[0], [], None
+        rounding = Rounding((stated,), main=stated, stated=True) if stated else Rounding()
+        return replace(rounding, infinity_floor=_infinity_floor(clues, rounding, clean=False))
+    crowded = bool(clues.n_zero or clues.tied.size or histogram.infinities)
+    suspects, whole = Suspects((), ()), [stated] if stated else []
+    parts: list[Rule] = []
+    if not stated:
+        suspects = suspect_scales(
+            sizes[:: 1 if crowded else 1 + sizes.size // _PROBES], clues.scales
+        )
+        # A lattice on which a thousand neighbouring values never tie is too fine to matter.
+        if crowded or suspects.most or sizes.size < SMALLEST_KEPT:
+            whole, parts = fit(clues, suspects.most)
+    base = whole[0] if whole else None
     # Bins cannot tell apart values with four digits or more, but the smallest sizes can.
-    many_digits = isinstance(base.grid, Digits) and base.grid.count >= 4
-    if many_digits:
-        parts = rules_among_smallest(clues, (base.scale,), base)
-    histogram = clues.histogram
-    piled = clues.n_zero or histogram.infinities or has_spike(histogram)
-    if parts or piled or clues.tied.size or not many_digits:
-        found = patterns_in_bins(clues, base, parts)
-        parts += found.rules
-        ties = Ties.find(clues, clues.tied[:0], found.spikes)
-    # Tables often give p-values to some decimals, and the smallest to fewer digits than the rest.
-    lattices = [rule for rule in parts if isinstance(rule.grid, Lattice)]
-    sizes = clues.smallest.keys
-    broken = tuple(
-        r for r in lattices if r.scale.direction < 0 and match(r, sizes[:_PROBES]).fits.all()
+    fine = base is None or (isinstance(base.grid, Digits) and base.grid.count >= 4)
+    found = (
+        rules_among_smallest(clues, (base.scale,) if base else suspects.some, base) if fine else []
     )
-    truncated = _looks_truncated(clues, base)
-    known = len(whole.rules) == 1 and not (whole.strays or parts or ties or truncated)
-    return Rounding(whole.rules + broken, tuple(dict.fromkeys(parts)), ties, (), truncated, known)
+    piles = None
+    if crowded or found or not fine or has_spike(histogram):
+        found, piled = patterns_in_bins(clues, base, found)
+        measured = not (stated or (clues.n_zero and is_handful(clues)))
+        if measured:
+            tied = surprising_ties(_unexplained(clues, found), base)
+            piled |= np.isin(histogram.ordinary.keys, bin_of(tied))
+        holes = measured and (piled.any() or not found)
+        piles = Piles.find(clues, piled, base, holes=bool(holes))
+    rounding = Rounding(
+        tuple(whole), tuple(dict.fromkeys(found + parts)), piles=piles, stated=bool(stated)
+    )
+    if rounding.rules:
+        rounding = _with_main_rule(clues, rounding, alone=not (found or piles))
+    clean = rounding.is_exact and not suspects.some
+    return replace(rounding, infinity_floor=_infinity_floor(clues, rounding, clean=clean))
 
 
-def _looks_truncated(clues: Clues, rule: Rule) -> bool:
-    """Say whether digits were dropped, not rounded: 0 then has a whole step's share, not half."""
-    if rule.scale is not VALUES or not isinstance(rule.grid, Lattice) or clues.one_sided:
-        return False
-    step, zeros = rule.grid.step, clues.n_zero
-    if not step < clues.spread / 3:
-        return False
-    ones, beyond = clues.histogram.at_least(bin_of(np.array([0.5, 1.5]) * step)).tolist()
-    trials = zeros + ones - beyond
-    error = _TRUNCATION_Z * math.sqrt(trials * 2 / 9)
-    curvature = 1 + (step / clues.spread) ** 2 / 2
-    # Far more zeros than either explains come from a mask, which is no kind of rounding.
-    return bool(trials * curvature / 3 + error < zeros < trials * 1.1 * curvature / 2 + error)
+def _unexplained(clues: Clues, rules: list[Rule]) -> Clues:
+    smallest = clues.smallest
+    for rule in rules:
+        smallest = smallest[~match(rule, smallest.keys).fits]
+    return replace(clues, smallest=smallest) if rules else clues
+
+
+def _with_main_rule(clues: Clues, rounding: Rounding, *, alone: bool) -> Rounding:
+    """Choose the rule at whose cells to count, and say how far to trust the rules."""
+    whole, ordinary = rounding.whole, clues.histogram.ordinary
+    doubts = tuple(filter(None, (_doubt(clues, rule, rounding.stated) for rule in rounding.rules)))
+    tail = (
+        0.0
+        if whole
+        else float(bin_edge(ordinary.key_of_rank(max(1, ordinary.total - _TAIL_VALUES))))
+    )
+    rounding = replace(rounding, doubts=doubts, tail=tail)
+    if rounding.stated:
+        # A value in the same bin as a point is taken for it, which errs by less than a bin.
+        shifted = ordinary.total > _MANY and not clues.n_zero
+        shifted = shifted and match(whole[0], clues.smallest.keys).fits.mean() < 0.5
+        return replace(rounding, main=whole[0], shifted=bool(shifted))
+    if len(whole) > 1 or ordinary.total < _ENOUGH_TO_KNOW or is_handful(clues):
+        return rounding
+    widths = {rule: rule.width(np.array([1.5 * clues.typical]))[0] for rule in rounding.rules}
+    useful = [
+        rule for rule in widths if rule in whole or widths[rule] < _COARSEST_USEFUL * clues.spread
+    ]
+    main = whole[0] if alone else max(useful, key=widths.__getitem__, default=None)
+    if any(doubt.rule == main and not doubt.start for doubt in doubts):
+        return rounding
+    known = alone and whole[0].cells(bin_edge(ordinary.keys), bin_edge(ordinary.keys + 1))[0].all()
+    return replace(rounding, main=main, known=bool(known))
+
+
+def _doubt(clues: Clues, rule: Rule, stated: bool) -> Doubt | None:
+    """Doubt that p-values on a lattice were rounded to the nearest point, unless they show it.
+
+    Permutation p-values b / B lie on one too, but may be a whole step too small. They put a whole
+    cell's share on p = 1, where rounding puts half, and cutting digits off puts none.
+    """
+    if not isinstance(rule.grid, Lattice) or rule.scale.direction > 0:
+        return None
+    histogram, step = clues.histogram, rule.grid.step
+    cells = min(_CELLS_COMPARED, max(1, int(0.3 / step)))
+    first = np.floor(rule.rank(np.zeros(1), 1))
+    near = histogram.ordinary[histogram.ordinary.keys <= bin_of(rule.size(first + cells + 0.5))]
+    beside = near.counts[rule.cells(bin_edge(near.keys), bin_edge(near.keys + 1))[0]].sum()
+    ones = clues.n_zero
+    for_rounding = (ones + beside) * math.log((cells + 1) / (cells + 0.5)) - ones * math.log(2)
+    cut_off = ones < beside / cells / 4
+    if stated:
+        # Far more ones than permutations give are capped p-values, which are no kind of rounding.
+        if clues.one_sided or for_rounding > -CONVINCING / 2 or ones > 1.5 * beside / cells:
+            return None
+    elif for_rounding > _LIKELY and not (cut_off or clues.one_sided):
+        return None
+    # If the least p-value above 0 is frequent, and 0 never occurs, they were rounded up.
+    least = histogram.at_least(bin_of(rule.size(np.array([-1.5]))))[0]
+    below = 0.5 if least > 2 * _LIKELY and not histogram.infinities else 1.0
+    coarse = step * math.sqrt(histogram.total) > _IMMATERIAL
+    return Doubt(rule, below, 0.0 if coarse else float(rule.size(np.array([-_STEPS_IN_TAIL]))[0]))
+
+
+def _infinity_floor(clues: Clues, rounding: Rounding, *, clean: bool) -> float:
+    """Return the true size that every infinite value reaches: finite if it was a p-value of 0."""
+    rules = [rule for rule in rounding.rules if rule.scale.direction < 0]
+    if not (clues.kind != "z" or rules or rounding.piles):
+        return math.inf
+    floors = [FLOOR_OF_P_ZERO, *(rule.infinity_floor() for rule in rules)]
+    floors += [doubt.rule.infinity_floor(doubt.below) for doubt in rounding.doubts]
+    sure = rounding.stated or (
+        rounding.known and min(floors) < FLOOR_OF_P_ZERO and not rounding.doubts
+    )
+    finite = clues.histogram.ordinary.keys
+    if not (clean or sure):
+        # However they were rounded, a 0 stands for less than any other p-value does.
+        floors.append(float(bin_edge(finite[-1])) if finite.size else 0.0)
+    if rounding.piles:
+        floors.append(rounding.piles.outermost)
+    return min(floors)

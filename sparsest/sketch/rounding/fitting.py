@@ -6,8 +6,7 @@ too small to tell. Then all the likely rules are kept.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +23,7 @@ from sparsest.sketch.rounding.rules import (
     Lattice,
     Rule,
 )
-from sparsest.sketch.rounding.scales import VALUES, Quantity
+from sparsest.sketch.rounding.scales import ONE_SIDED_P, VALUES, P, Quantity
 
 # All thresholds are natural logarithms of odds.
 _BEYOND_ACCIDENT = 11.0
@@ -34,6 +33,7 @@ _UNEXPLAINED_ZERO = 8.0
 
 MOST_DIGITS = {DOUBLE: 7, SINGLE: 6}
 _HANDFUL = 5
+_MOST_PERMUTATIONS = 10**6
 _HALF_PRECISION = Digits(8, base=2), Digits(11, base=2, least_exponent=-14)  # bfloat16, float16
 
 
@@ -51,7 +51,7 @@ def match(rule: Rule, sizes: Floats) -> Match:
     ranks = np.ceil(low)
     # Tiny sizes cannot be told from 0 on the recorded scale, and so say nothing about its rounding.
     tiny = 4 * rule.tolerance if rule.scale.noise else 2 / rule.scale.reach
-    blind = (sizes > rule.reach) | (sizes < tiny)
+    blind = (sizes > rule.scale.reach) | (sizes < tiny)
     chance = np.where(blind, 1.0, np.minimum(np.maximum(high - low, DOUBLE), 1))
     return Match(ranks <= high, ranks, chance)
 
@@ -130,41 +130,51 @@ def _denominator(ratio: float, slack: float) -> int:
     return max(denominator, 2)
 
 
-@dataclass(frozen=True)
-class Fit:
-    """The likely rules, the likeliest first. `strays` says that larger sizes break them."""
+def _permutation_step(sizes: Floats, scale: Quantity) -> float | None:
+    """Return 1 / B if the p-values of some of these sizes are fractions b / B."""
+    denominator = 1
+    for p in scale.of_z(sizes[:: 1 + sizes.size // 8]).tolist():
+        fraction = Fraction(p).limit_denominator(_MOST_PERMUTATIONS)
+        denominator = math.lcm(denominator, fraction.denominator)
+        if abs(p - fraction) > 1e-14 * p or denominator > _MOST_PERMUTATIONS:
+            return None
+    return 1 / denominator
 
-    rules: tuple[Rule, ...] = ()
-    strays: bool = False
 
+def fit(clues: Clues, scales: tuple[Quantity, ...]) -> tuple[list[Rule], list[Rule]]:
+    """Return the likely rules among those that all the smallest sizes obey, the likeliest first.
 
-def fit(clues: Clues, scales: tuple[Quantity, ...]) -> Fit:
-    """Return the likely rules among those that all the smallest sizes obey."""
+    Values with some significant digits may also have been cut to some decimals, so the decimals
+    that they obey are returned too.
+    """
     for tolerance in (DOUBLE, SINGLE):
         rules = list(dict.fromkeys(_coarsest_of_each_kind(clues, scales, tolerance)))
         if rules:
-            return weigh(clues, rules)
-    return Fit()
+            likely, obeyed = _weigh(clues, rules)
+            digits = [rule.scale for rule in likely[:1] if isinstance(rule.grid, Digits)]
+            others = [rule for rule in obeyed if rule.scale in digits and rule not in likely]
+            return likely, [rule for rule in others if isinstance(rule.grid, Lattice)]
+    return [], []
 
 
-def weigh(clues: Clues, rules: list[Rule]) -> Fit:
-    """Keep those of `rules` that the larger sizes obey too, and that are nearly the likeliest."""
+def _weigh(clues: Clues, rules: list[Rule]) -> tuple[list[Rule], list[Rule]]:
+    """Return the rules that are nearly the likeliest, and those that the larger sizes obey too."""
     beyond = clues.beyond_smallest
     low, high = bin_edge(beyond.keys), bin_edge(beyond.keys + 1)
     spans = [rule.span(low, high) for rule in rules]
     obeyed = [index for index, (first, last) in enumerate(spans) if (first <= last).all()]
     contenders = obeyed or list(range(len(rules)))
     if len(contenders) == 1:
-        return Fit((rules[contenders[0]],), strays=not obeyed)
+        return [rules[contenders[0]]], []
     # Under a density that is flat over a cell, a value is as likely as its cell is wide.
-    reach = min(rules[index].reach for index in contenders)
+    reach = min(rules[index].scale.reach for index in contenders)
     sample = clues.smallest[clues.smallest.keys < reach]
     likelihood = {}
     for index in contenders:
         rule, (first, last) = rules[index], spans[index]
         widths = np.maximum(rule.width(sample.keys), DOUBLE * sample.keys)
         likelihood[rule] = float(np.sum(sample.counts * np.log(widths)))
-        if not rule.zero_edge:
+        if not rule.zero_edge():
             likelihood[rule] -= _UNEXPLAINED_ZERO * min(clues.n_zero, 2)
         if obeyed:
             near = high < reach
@@ -173,7 +183,7 @@ def weigh(clues: Clues, rules: list[Rule]) -> Fit:
             likelihood[rule] += float(np.sum(beyond.counts[near] * np.log(widths)))
     ranked = sorted(likelihood, key=likelihood.__getitem__, reverse=True)
     likely = (rule for rule in ranked if likelihood[rule] > likelihood[ranked[0]] - LIKELY_WITHIN)
-    return Fit(tuple(likely), strays=not obeyed)
+    return list(likely), [rules[index] for index in obeyed]
 
 
 def is_handful(clues: Clues) -> bool:
@@ -193,7 +203,7 @@ def is_handful(clues: Clues) -> bool:
 
 def _coarsest_of_each_kind(
     clues: Clues, scales: tuple[Quantity, ...], tolerance: float
-) -> Iterator[Rule]:
+) -> list[Rule]:
     sizes, handful = clues.smallest.keys, is_handful(clues)
     digits = [Digits(count) for count in range(1, MOST_DIGITS[tolerance] + 1)]
     kinds: list[tuple[list[Rule], float]] = []
@@ -209,18 +219,10 @@ def _coarsest_of_each_kind(
         kinds.append(([Rule(Lattice(step), VALUES, tolerance)], _cost(sizes[0] / step, tolerance)))
     if not handful and tolerance == DOUBLE and not (np.frexp(sizes[:8])[0] * 2**11 % 1).any():
         kinds.append(([Rule(grid) for grid in _HALF_PRECISION], 0.0))
-    found = [rule for rules, cost in kinds if (rule := _first_obeyed(rules, sizes, cost))]
-    yield from found
-    if not handful and clues.tied.size:
-        neighbours = sizes[sizes.size // 2 :][:24]
-        unit = common_step(neighbours, tolerance)
-        if not unit or abs(math.log10(unit) - round(math.log10(unit))) < 4 * tolerance:
-            return
-        # With significant digits, smaller values have smaller steps.
-        if not match(Rule(Lattice(unit), VALUES, SINGLE), sizes[:24]).fits.all():
-            rules = [Rule(grid, VALUES, tolerance, unit) for grid in digits]
-            if rule := _first_obeyed(rules, sizes, _cost(neighbours[0] / unit, tolerance)):
-                yield rule
+    scale = ONE_SIDED_P if clues.one_sided else P
+    if scale in clues.scales and not handful and (step := _permutation_step(sizes, scale)):
+        kinds.append(([Rule(Lattice(step), scale, tolerance)], -math.log(step)))
+    return [rule for rules, cost in kinds if (rule := _first_obeyed(rules, sizes, cost))]
 
 
 def _cost(multiple: float, tolerance: float) -> float:

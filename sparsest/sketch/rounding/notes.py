@@ -1,11 +1,16 @@
 """What a report says about rounding."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sparsest.errors import say
 from sparsest.sketch.rounding.account import Rounding
 from sparsest.sketch.rounding.clues import Clues
-from sparsest.sketch.rounding.fitting import is_handful
+from sparsest.sketch.rounding.detection import FLOOR_OF_P_ZERO
+from sparsest.sketch.rounding.fitting import is_handful, match
+from sparsest.sketch.rounding.rules import Rule
+from sparsest.sketch.rounding.scales import ONE_SIDED_P, P
 
 # Rounding below this share of the spread, such as the six digits of most tables, is allowed for
 # without a word.
@@ -13,42 +18,58 @@ _WORTH_SAYING = 2e-4
 _MANY_VALUES = 10
 
 
-def rounding_notes(rounding: Rounding, clues: Clues, resolution: float | None) -> tuple[str, ...]:
-    """Return a sentence on each kind of rounding that the reader of a report should know of."""
-    notes: list[str] = []
-    if rounding.shifted:
-        notes.append(
-            f"The data are read as {rounding.shifted[0].grid}, but are not multiples of that step. "
-            "Each value is allowed an error of half a step either way, which costs power."
+def rounding_notes(rounding: Rounding, clues: Clues) -> Iterator[str]:
+    """Yield a sentence on each kind of rounding that the reader of a report should know of."""
+    sizes, histogram = clues.smallest.keys, clues.histogram
+
+    def coarse(rules: tuple[Rule, ...]) -> list[str]:
+        return [
+            # Two-sided p-values are often one-sided ones doubled.
+            str(rule) + (", then doubled" if clues.kind == "p" and "one-" in str(rule) else "")
+            for rule in rules
+            if rule.width(np.array([clues.typical]))[0] >= _WORTH_SAYING * clues.typical
+        ]
+
+    if rounding.stated and not match(rounding.whole[0], sizes).fits.all():
+        yield (
+            f"The data are read as {rounding.whole[0].grid}, but some are not multiples of that "
+            "step. Each of those is allowed an error of half a step either way, which costs power."
         )
-    if rounding.parts:
-        notes.append(
-            f"Some of the data look like {rounding.parts[0]}, and others do not. The result allows "
-            "for the coarser rounding, which costs power."
+    if not (rounding.known or rounding.piles) and (parts := coarse(rounding.parts)):
+        yield f"Some of the data look like {parts[0]}, and the result allows for that."
+    elif not rounding.stated and (whole := coarse(rounding.whole[:1])):
+        yield f"The data look like {whole[0]}, and the result allows for that."
+    if rounding.piles:
+        yield say(
+            "Many values are tied, in no pattern of rounding that is recognised, so each may lie "
+            "as far off as its neighbours. {}If the values are exact, set {resolution} to 0.",
+            "Adjusted p-values and q-values tie in this way: use the unadjusted ones. "
+            * (clues.kind != "z"),
         )
-    elif rounding.whole and not resolution:
-        rule = rounding.whole[0]
-        if rule.width(np.array([clues.typical]))[0] >= _WORTH_SAYING * clues.typical:
-            notes.append(f"The data look like {rule}, and the result allows for that.")
-    if rounding.truncated:
-        notes.append(
-            "There are as many zeros as if digits had been cut off, not rounded. The result "
-            "allows for that, which costs power."
+    if histogram.infinities and rounding.infinity_floor < FLOOR_OF_P_ZERO:
+        yield _zero_p_note(rounding, clues)
+    many = sizes.size and histogram.total >= _MANY_VALUES and clues.n_zero
+    if many and not rounding.stated and sizes[0] > 1 and is_handful(clues):
+        yield say(
+            "There are too few distinct values to tell how they were rounded. If the step was "
+            "above 1, give it as {resolution}."
         )
-    if rounding.ties:
-        notes.append(
-            say(
-                "Many values are tied, in no pattern of rounding that is recognised, so each may "
-                "lie as far off as its neighbours. If the values are exact, set {resolution} to 0."
-            )
+
+
+def _zero_p_note(rounding: Rounding, clues: Clues) -> str:
+    count, floor = clues.histogram.infinities, rounding.infinity_floor
+    start = f"{count:,} p-value{' is' if count == 1 else 's are'} 0"
+    if not floor:
+        return say(
+            "{}, and no other shows how they were rounded, so they prove nothing. Give the step "
+            "as {resolution}: 0.001 for three decimals, or 0 if they are exact.",
+            start,
         )
-    sizes = clues.smallest.keys
-    many = sizes.size and clues.histogram.total >= _MANY_VALUES and clues.n_zero
-    if many and not resolution and sizes[0] > 1 and is_handful(clues):
-        notes.append(
-            say(
-                "There are too few distinct values to tell how they were rounded. If the step "
-                "was above 1, give it as {resolution}."
-            )
-        )
-    return tuple(notes)
+    limit = float((ONE_SIDED_P if clues.one_sided else P).of_z(np.array(floor)))
+    advice: str = say(
+        " A permutation p-value should be (b + 1) / (B + 1), which is never 0. If these were "
+        "simply rounded, give the step as {resolution}."
+    )
+    if (rounding.stated or rounding.known) and not rounding.doubts:
+        advice = ""
+    return say("{}, which is read as p < {:.2g}.{}", start, limit, advice)

@@ -68,17 +68,27 @@ class Digits:
         return f"{self.count} significant {kind}{'s' if self.count > 1 else ''}"
 
 
-class Cells(NamedTuple):
-    """For each interval: whether it holds a representable value, and the cells of those it holds.
+class Bounds(NamedTuple):
+    """True sizes lie between `lower` and `upper`, and within `error` of the recorded ones."""
 
-    `error` is the furthest that one of them lies from the ends of its cell. Where `held` is false
-    the other fields mean nothing.
-    """
-
-    held: Flags
     lower: Floats
     upper: Floats
     error: Floats
+
+    @classmethod
+    def around(cls, low: Floats, high: Floats, lower: Floats, upper: Floats) -> "Bounds":
+        """Return the bounds of sizes from `low` to `high` that reach out to these ends."""
+        with np.errstate(invalid="ignore"):
+            return cls(lower, upper, np.fmax(np.fmax(low - lower, upper - high), 0))
+
+    def where(self, chosen: Flags | bool, other: "Bounds") -> "Bounds":
+        """Return these bounds where `chosen`, and the others elsewhere."""
+        return Bounds(*(np.where(chosen, *pair) for pair in zip(self, other, strict=True)))
+
+    def covering(self, other: "Bounds", chosen: Flags | bool = True) -> "Bounds":
+        """Widen these bounds to take in the others, where `chosen`."""
+        lower, upper = np.minimum(self.lower, other.lower), np.maximum(self.upper, other.upper)
+        return Bounds(lower, upper, np.maximum(self.error, other.error)).where(chosen, self)
 
 
 class Edges(NamedTuple):
@@ -91,23 +101,17 @@ class Edges(NamedTuple):
 
 @dataclass(frozen=True)
 class Rule:
-    """z / `unit` was rounded to the nearest point of `grid` on `scale`, and stored in a float."""
+    """z was rounded to the nearest point of `grid` on `scale`, and stored in a float."""
 
     grid: Lattice | Digits
     scale: Quantity = VALUES
     tolerance: float = DOUBLE
-    unit: float = 1.0
-
-    @property
-    def reach(self) -> float:
-        """The size above which ranks cannot be computed."""
-        return min(self.scale.reach * self.unit, GREATEST_RECORDED)
 
     def recorded(self, sizes: Floats, side: int) -> Floats:
         """Return finite sizes on the recorded scale, moved down (-1) or up (1) by their error."""
         scale = self.scale
         with np.errstate(over="ignore", under="ignore"):
-            z = sizes * ((1 + side * self.tolerance) / self.unit) + side * scale.noise
+            z = sizes * (1 + side * self.tolerance) + side * scale.noise
             recorded = scale.of_z(np.minimum(np.maximum(z, 0), scale.reach))
         recorded = np.maximum(recorded, LEAST_RECORDED)
         return recorded * (1 + side * scale.direction * self.tolerance)
@@ -125,7 +129,7 @@ class Rule:
         """Return the size of each rank, or 0 where that would be negative."""
         with np.errstate(over="ignore", under="ignore"):
             recorded = np.minimum(self.grid.value(self.scale.direction * ranks), self.scale.largest)
-            return np.maximum(self.scale.to_z(recorded), 0) * self.unit
+            return np.maximum(self.scale.to_z(recorded), 0)
 
     def span(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """Return the first and last whole rank that may be stored between `low` and `high`."""
@@ -136,42 +140,45 @@ class Rule:
         ranks = np.rint(self.rank(sizes, 0))
         return self.size(ranks + 0.5) - self.size(ranks - 0.5)
 
-    def cells(self, low: Floats, high: Floats) -> Cells:
-        """Return the true sizes behind whatever is recorded between `low` and `high`."""
+    def cells(
+        self, low: Floats, high: Floats, below: float = 0.5, above: float = 0.5
+    ) -> tuple[Flags, Bounds]:
+        """Say which intervals hold a representable value, and bound the true sizes behind those."""
         first, last = self.span(low, high)
-        lower, upper = self.size(first - 0.5), self.size(last + 0.5)
-        with np.errstate(invalid="ignore", over="ignore"):
-            error = np.fmax(self.size(first) - lower, upper - self.size(last))
-            far = high > self.reach
-            if far.any():
-                share = self._share_beyond_reach
-                lower = np.where(far, low * (1 - share), lower)
-                upper = np.where(far, high * (1 + share), upper)
-                error = np.where(far, low * share, error)
-        return Cells(first <= last, lower, upper, error)
+        lower, upper = self.size(first - below), self.size(last + above)
+        cells = Bounds.around(self.size(first), self.size(last), lower, upper)
+        return first <= last, self._within_reach(cells, low, high)
 
-    @property
-    def _share_beyond_reach(self) -> float:
-        if isinstance(self.grid, Lattice):
-            return 0.0
+    def half_step_around(self, low: Floats, high: Floats) -> Bounds:
+        """Allow half a step on either side, wherever the representable values may lie."""
+        lower, upper = self.size(self.rank(low, -1) - 0.5), self.size(self.rank(high, 1) + 0.5)
+        bounds = Bounds.around(low, high, lower, upper)
+        return bounds if self.scale.direction < 0 else self._within_reach(bounds, low, high)
+
+    def _within_reach(self, bounds: Bounds, low: Floats, high: Floats) -> Bounds:
+        """Replace the bounds of sizes so large that their ranks cannot be computed."""
+        far = high > self.scale.reach
+        if not far.any():
+            return bounds
         # A relative error in a p-value is one 1 / z^2 times as large in z.
-        damping = self.scale.reach**-2 if self.scale.direction < 0 else 1.0
-        return 0.51 * damping * float(self.grid.base) ** (1 - self.grid.count)
+        share = self.scale.reach**-2 if self.scale.direction < 0 else 1.0
+        grid = self.grid
+        share *= 0.51 * float(grid.base) ** (1 - grid.count) if isinstance(grid, Digits) else 0.0
+        with np.errstate(over="ignore", invalid="ignore"):
+            return Bounds(low * (1 - share), high * (1 + share), low * share).where(far, bounds)
 
-    @property
-    def zero_edge(self) -> float:
-        """The true size that nothing recorded as 0, or as a negative one-sided score, exceeds."""
+    def zero_edge(self, above: float = 0.5) -> float:
+        """Return the true size that no recorded 0, or negative one-sided score, exceeds."""
         zero = np.zeros(1)
         endless = isinstance(self.grid, Digits) and self.grid.least_exponent == -np.inf
         if endless and self.scale.of_z(zero)[0] == 0:
             return 0.0
-        return float(self.size(np.floor(self.rank(zero, 1)) + 0.5)[0])
+        return float(self.size(np.floor(self.rank(zero, 1)) + above)[0])
 
-    @property
-    def infinity_floor(self) -> float:
-        """The true size that an infinite value reaches: finite if it is a p-value rounded to 0."""
+    def infinity_floor(self, below: float = 0.5) -> float:
+        """Return the true size that an infinity reaches: finite if it is a p rounded to 0."""
         if isinstance(self.grid, Lattice) and self.scale.direction < 0:
-            return float(self.size(np.array([-0.5]))[0])
+            return float(self.size(np.array([-below]))[0])
         return np.inf
 
     def edges(self, indices: Ints) -> Edges:
@@ -183,13 +190,13 @@ class Rule:
         """
         moved, bins = np.zeros(indices.size, dtype=np.bool_), indices.copy()
         edges = bin_edge(indices)
-        open_ = np.flatnonzero((indices >= FIRST_BIN) & (edges <= self.reach))
+        open_ = np.flatnonzero((indices >= FIRST_BIN) & (edges <= self.scale.reach))
         for step in range(_GRID_VALUES_TRIED):
             values = bin_edge(indices[open_] + step)
             first, last = self.span(values, values)
             clear = first > last
             boundary = self.size(first - 0.5)
-            usable = clear & (boundary > 0) & (np.maximum(boundary, values) <= self.reach)
+            usable = clear & (boundary > 0) & (np.maximum(boundary, values) <= self.scale.reach)
             done = open_[usable]
             moved[done], edges[done] = True, boundary[usable]
             bins[done] += step
@@ -199,5 +206,4 @@ class Rule:
         return Edges(moved, bins, edges)
 
     def __str__(self) -> str:
-        rescaled = "" if self.unit == 1 else " and then rescaled"
-        return f"{self.scale.name} rounded to {self.grid}{rescaled}"
+        return f"{self.scale.name} rounded to {self.grid}"

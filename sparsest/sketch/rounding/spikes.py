@@ -44,7 +44,7 @@ def excess_score(hits: Ints, trials: Ints, chance: Floats) -> Score:
     return Score(float(capped.sum(axis=1).max()), float(ratios.sum(axis=1).max()))
 
 
-def _single_scores(hits: Ints, trials: Ints, chance: Floats | float) -> Floats:
+def single_scores(hits: Ints | int, trials: Ints | int, chance: Floats | float) -> Floats:
     """Return Chernoff's exponent for each count on its own, and 0 where it is no excess."""
     rest = trials - hits
     scores = xlogy(hits, hits / (trials * chance)) + xlogy(rest, rest / (trials * (1 - chance)))
@@ -59,21 +59,19 @@ def has_spike(histogram: Histogram) -> bool:
         return False
     bins = ordinary.keys[full]
     around = histogram.at_least(bins - _NEIGHBOURS) - histogram.at_least(bins + _NEIGHBOURS + 1)
-    scores = _single_scores(ordinary.counts[full], around, 1 / (2 * _NEIGHBOURS + 1))
+    scores = single_scores(ordinary.counts[full], around, 1 / (2 * _NEIGHBOURS + 1))
     return bool(scores.max() > CONVINCING)
 
 
 def zero_score(clues: Clues, rule: Rule | None) -> float:
     """Score the zeros as one point of a lattice that is coarser than `rule`."""
-    zeros, edge = clues.n_zero, rule.zero_edge if rule else 0.0
-    if not (zeros and edge) or clues.one_sided:
-        return 0.0
+    edge = rule.zero_edge() if rule else 0.0
     # The cell of 0 and the next two are five times as wide as that of 0 alone.
     chance = (1 + min(5 * edge / clues.spread, 3) ** 2 / 2) / 5
-    if chance >= 1:
+    if not (clues.n_zero and edge) or clues.one_sided or chance >= 1:
         return 0.0
     trials = clues.histogram.total - clues.histogram.at_least(bin_of(5 * edge))
-    return min(float(_single_scores(np.array(zeros), trials, chance)), _MOST_FROM_ONE_POINT)
+    return min(float(single_scores(clues.n_zero, trials, chance)), _MOST_FROM_ONE_POINT)
 
 
 @dataclass(frozen=True)
@@ -124,17 +122,14 @@ class Slots:
             return Score(0.0, 0.0)
         return excess_score(hits, trials, chance)
 
-    def spike_scores(self, factor: float) -> Floats:
-        """Score each slot for holding more than `factor` times its share of the values."""
+    def spikes(self, factor: float) -> Flags:
+        """Mark the slots that hold more than `factor` times their share of the values."""
         centres = np.flatnonzero(self.counts > 1)
         reach = np.full(centres.size, self.neighbours)
         centres, hits, trials, chance = self._windows(centres, reach, factor)
         scores = np.zeros(self.counts.size)
-        scores[centres] = _single_scores(hits, trials, chance)
-        return scores
-
-    def spikes(self, scores: Floats) -> Flags:
-        """Mark the convincing scores, or the suggestive ones if they are too many for chance."""
+        scores[centres] = single_scores(hits, trials, chance)
+        # Suggestive scores count if they are too many for chance.
         by_chance = np.count_nonzero(self.counts) * np.exp(-_SUGGESTIVE)
         many = np.count_nonzero(scores > _SUGGESTIVE) > 3 * by_chance + 8
         return scores > (_SUGGESTIVE if many else CONVINCING)
