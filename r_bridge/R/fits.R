@@ -135,7 +135,12 @@ recognised <- function(arguments) {
     )
   }
   table <- table_in(y)
-  if (is.null(table)) y else of_genes(read_table(table, arguments), y)
+  if (is.null(table)) {
+    return(y)
+  }
+  scores <- of_genes(read_table(table, arguments), y)
+  if (inherits(y, "qvalue")) scores[c("inputs", "chosen")] <- list(NULL, "its p-values")
+  scores
 }
 
 of_genes <- function(scores, source) {

@@ -37,7 +37,8 @@ from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, sch
 unpacked <- function(x, assay) {
   if (is_a(x, "SummarizedExperiment")) {
     sheet <- as.data.frame(SummarizedExperiment::colData(x), optional = TRUE)
-    return(list(data = SummarizedExperiment::assay(x, chosen_assay(x, assay)), sheet = sheet))
+    assay <- chosen_assay(x, assay)
+    return(list(data = SummarizedExperiment::assay(x, assay), sheet = sheet))
   }
   if (!is.null(assay)) refuse("assay applies only to a SummarizedExperiment: leave it out.")
   if (is_a(x, "ExpressionSet")) {

@@ -63,7 +63,7 @@ One number, unless stated.
 }
 \references{
 Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gaussian vector
-model.
+model. arXiv:1703.00167. Equations (10), (14) to (16), (20), (47), (53) and (59).
 }
 \examples{
 \dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}

@@ -35,7 +35,7 @@ test gives no confidence interval: \code{\link{sparsity_test}} does.
 }
 \references{
 Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gaussian vector
-model.
+model. arXiv:1703.00167. Sections 2.2, 2.3, 4.1 and 4.3.
 }
 \examples{
 \dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}

@@ -76,7 +76,8 @@ One number, unless stated.
 }
 \references{
 Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gaussian vector
-model.
+model. arXiv:1703.00167. Equations (11), (12), (17), (21), (22), (49) and (58), and sections 3.1
+and 4.3.
 }
 \examples{
 \dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}

@@ -5,11 +5,12 @@
 The bound of \code{\link{estimate_sparsity}} for each assumed standard deviation of the noise.
 }
 \usage{
-sigma_sensitivity(y, sigmas, alpha = 0.05, method = NULL, na.rm = FALSE,
-  df = NULL, block_size = 1, resolution = NULL, total_tests = NULL, coef = NULL)
+sigma_sensitivity(y, sigmas, alpha = 0.05, method = "auto", na.rm = FALSE,
+  df = NULL, block_size = 1, resolution = NULL, total_tests = NULL, coef = NULL,
+  dependence = NULL)
 }
 \arguments{
-  \item{y, alpha, method, na.rm, df, block_size, resolution, total_tests, coef}{As in
+  \item{y, alpha, method, na.rm, df, block_size, resolution, total_tests, coef, dependence}{As in
     \code{\link{estimate_sparsity}}.}
   \item{sigmas}{Positive numbers.}
 }

@@ -16,8 +16,7 @@ sketch_load(path)
 \method{+}{sparsest_sketch}(e1, e2)
 }
 \arguments{
-  \item{y}{A numeric vector or matrix, or the result of a conversion such as
-    \code{\link{z_from_pvalues}}.}
+  \item{y}{As in \code{\link{estimate_sparsity}}. A sketch keeps no null draws.}
   \item{na.rm, df}{As in \code{\link{estimate_sparsity}}.}
   \item{sketch, e1, e2}{Sketches.}
   \item{path}{The name of a file.}

@@ -3,18 +3,18 @@
 \alias{print.sparsity_test}
 \title{Test That at Most k0 Means Are Non-Zero}
 \description{
-Tests the hypothesis that at most \code{k0} means are non-zero. With the sharp and counts
-methods, the statistic is the bound of \code{\link{estimate_sparsity}}, and the test rejects
+Tests the hypothesis that at most \code{k0} means are non-zero. Except with the minimax
+method, the statistic is the bound of \code{\link{estimate_sparsity}}, and the test rejects
 exactly when that exceeds \code{k0}.
 }
 \usage{
-sparsity_test(y, k0, sigma = 1, alpha = 0.05, method = NULL, na.rm = FALSE,
+sparsity_test(y, k0, sigma = 1, alpha = 0.05, method = "auto", na.rm = FALSE,
   df = NULL, block_size = 1, resolution = NULL, total_tests = NULL, rng = NULL,
-  coef = NULL)
+  coef = NULL, dependence = NULL, null_draws = NULL)
 }
 \arguments{
-  \item{y, sigma, alpha, method, na.rm, df, block_size, resolution, total_tests, rng, coef}{As
-    in \code{\link{estimate_sparsity}}.}
+  \item{y, sigma, alpha, method, na.rm, df, block_size, resolution, total_tests, rng, coef,
+    dependence, null_draws}{As in \code{\link{estimate_sparsity}}.}
   \item{k0}{A whole number from 0 to the number of values.}
 }
 \value{
@@ -26,7 +26,8 @@ A list of class \code{htest}, with the usual elements and:
   \item{checks}{A data frame with each part's statistic, threshold and verdict.}
   \item{procedure}{The method that was used. As in any \code{htest}, \code{method} is the
     title.}
-  \item{guarantee, notes}{As in \code{\link{estimate_sparsity}}.}
+  \item{any_dependence_log_pvalue}{The logarithm of the p-value with \code{dependence = "any"}.}
+  \item{any_dependence, guarantee, notes}{As in \code{\link{estimate_sparsity}}.}
 }
 \examples{
 \dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}

@@ -60,7 +60,7 @@ Each function gives:
 }
 \references{
 Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gaussian vector
-model.
+model. arXiv:1703.00167. Sections 2.1, 4.1 and 4.2, and their proofs.
 }
 \examples{
 \dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}

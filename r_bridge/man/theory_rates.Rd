@@ -57,7 +57,7 @@ Each function gives:
 }
 \references{
 Carpentier, A. and Verzelen, N. Adaptive estimation of the sparsity in the Gaussian vector
-model.
+model. arXiv:1703.00167. Equations (8), (9), (23), (45), (46) and (64).
 }
 \examples{
 \dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}

@@ -1,4 +1,4 @@
-"""Turn R's arguments into Python's. `sendable()` in R has tagged each one that is no plain vector."""
+"""Turn R's arguments into Python's. R tags each one that is no plain vector."""
 
 import dataclasses
 import tempfile

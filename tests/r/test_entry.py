@@ -1,6 +1,9 @@
 """The Python end of the bridge, which needs no R."""
 
+import ast
+import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sparsest
-from sparsest.errors import say, spelled
+from sparsest.errors import Term, say, spelled
 from sparsest.r import entry, values
 from sparsest.r.arguments import fields_of
 from sparsest.r.serialization import RValue, serialize, unserialize
@@ -72,8 +75,28 @@ def test_python_warnings_travel_with_the_value(monkeypatch):
         (say("pass a number or {pair}."), "pass a number or c(low, high)."),
         (say("{k0} is {!r}", None), "k0 is NULL"),
         (say("column {!r}", "nan_policy"), "column 'nan_policy'"),
+        (say("use {from_pvalues}"), "use z_from_pvalues()"),
         ("None of them is infinite.", "None of them is infinite."),
     ],
 )
 def test_messages_name_what_an_r_user_can_type(python, in_r):
     assert spelled(python, values.in_r) == in_r
+
+
+def test_every_term_of_every_message_has_a_spelling_in_r():
+    package = Path(sparsest.__file__).parent
+    sources = "".join(path.read_text() for path in (package.parent / "r_bridge/R").glob("*.R"))
+    signatures = re.findall(r"function\((.*?)\)[ \n]", sources, re.DOTALL)
+    arguments = set(re.findall(r"[\w.]+", " ".join(signatures)))
+    terms, of_tqdm = set(), {"bar", "elapsed", "remaining"}
+    for path in package.rglob("*.py"):
+        if "cli" not in path.relative_to(package).parts:
+            for node in ast.walk(ast.parse(path.read_text())):
+                # The fields of an f-string are no constants, so these are those of templates.
+                if isinstance(node, ast.Constant) and isinstance(node.value, str):
+                    terms.update(re.findall(r"(?<![\\\w^_])\{([A-Za-z]\w+)[=}]", node.value))
+    assert {"df", "from_samples", "null_draws"} < terms
+    spellings = {term: values.in_r(Term(term)) for term in terms}
+    assert {term for term, text in spellings.items() if text == term} - arguments <= of_tqdm
+    for text in spellings.values():
+        assert not text.endswith("()") or f"\n{text[:-2]} <- function" in f"\n{sources}"

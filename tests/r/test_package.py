@@ -1,15 +1,13 @@
 """The testthat suite on both routes, R CMD check, and the R blocks of the docs."""
 
-import json
 import re
 import shutil
 import sys
 
-import pytest
-
 import sparsest
 
 SUGGESTED = ("broom", "DESeq2", "knitr", "limma", "multtest", "rmarkdown", "testthat")
+SUGGESTED += ("Biobase", "edgeR", "Matrix", "qvalue", "S4Vectors", "SummarizedExperiment")
 
 
 def assert_all_ran_and_passed(output):
@@ -49,7 +47,7 @@ def test_r_cmd_check_is_clean_and_runs_everything_through_reticulate(r, tmp_path
     assert_all_ran_and_passed((checked / "tests" / "testthat.Rout").read_text())
     assert "of 5,000" in (checked / "sparsest-Ex.Rout").read_text()
     vignette = (checked / "sparsest" / "doc" / "golub.html").read_text()
-    assert re.search(r"At least [\d,]+ of 3,051", vignette)
+    assert re.search(r"confidence,\s+at\s+least\s+\d+\s+of\s+the\s+3,051", vignette)
 
 
 def test_without_the_python_package_the_check_for_cran_passes(r, tmp_path):
@@ -85,26 +83,3 @@ def test_the_rpy2_example_of_the_docs_runs(r, tmp_path):
     page = (r.root / "docs" / "r.md").read_text("utf-8")
     (block,) = re.findall(r"^```py\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
     assert "of 1,000 means" in r.command(sys.executable, "-c", block, folder=tmp_path).stdout
-
-
-LIMMA = """
-data(golub, package = "multtest")
-fit <- limma::eBayes(limma::lmFit(golub, model.matrix(~golub.cl)))
-write.table(limma::topTable(fit, coef = 2, number = Inf), "table.txt", sep = "\\t")
-cat(estimate_sparsity(fit)$lower_bound, "--df", sprintf("%.17g", fit$df.total[1]))
-"""
-DESEQ2 = """
-set.seed(1)
-counts <- DESeq2::makeExampleDESeqDataSet(n = 200, m = 8, betaSD = 1, interceptMean = 6)
-table <- DESeq2::results(DESeq2::DESeq(counts, fitType = "mean", quiet = TRUE))
-write.csv(as.data.frame(table), "table.txt")
-cat(estimate_sparsity(table, na.rm = TRUE)$lower_bound)
-"""
-
-
-@pytest.mark.parametrize("code", [LIMMA, DESEQ2], ids=["limma", "DESeq2"])
-def test_a_fit_in_r_agrees_with_the_command_on_its_saved_table(r, tmp_path, code):
-    r.need_packages("limma", "multtest", "DESeq2")
-    bound, *flags = r.script(f"library(sparsest)\n{code}", folder=tmp_path).stdout.split()
-    command = (sys.executable, "-m", "sparsest", "estimate", "table.txt", "--json", *flags)
-    assert json.loads(r.command(*command, folder=tmp_path).stdout)["lower_bound"] == int(bound) > 0

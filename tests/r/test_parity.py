@@ -31,6 +31,7 @@ def public_functions():
         if inspect.isfunction(getattr(module, name)) and name not in MATPLOTLIB_ONLY
     }
     found["sparsest_verify"] = found.pop("verify")
+    found["read_scores"] = found.pop("read")
     sketch = sparsest.Sketch
     methods = {"from_values": sketch.from_values, "save": sketch.save, "load": sketch.load}
     return found | {f"sketch_{name}": method for name, method in methods.items()}
@@ -39,8 +40,8 @@ def public_functions():
 def in_r(value):
     if isinstance(value, tuple | list):
         return f"c({', '.join(map(in_r, value))})"
-    if value is None:
-        return "NULL"
+    if value is None or isinstance(value, bool):
+        return "NULL" if value is None else str(value).upper()
     return f'"{value}"' if isinstance(value, str) else f"{value:.15g}"
 
 
@@ -49,7 +50,7 @@ def expected_formals(name, function):
     if name in PLOTTED:
         for option, parameter in inspect.signature(PLOTTED[name]).parameters.items():
             parameters.setdefault(option, parameter)
-    # `remarks` carries a file reader's notes; R reads no data files.
+    # `remarks` carries a file reader's notes, which reach R in Scores.
     left_out = {"ax", "options", "remarks", *(["k0"] if name in PLOTTED else [])}
     formals = []
     for option, parameter in parameters.items():
@@ -65,15 +66,19 @@ def test_names_arguments_and_defaults_match(r, tmp_path):
     code = r"""
     for (name in getNamespaceExports("sparsest")) {
       defaults <- vapply(formals(getExportedValue("sparsest", name)), deparse1, "")
-      defaults <- defaults[!names(defaults) %in% c("coef", "...")]
+      only_in_r <- c(if (name == "from_samples") "assay" else "coef", "...")
+      defaults <- defaults[!names(defaults) %in% only_in_r]
       cat(name, sprintf("%s=%s", names(defaults), defaults), "\n")
-      if (exists(name)) stop(name, " masks a function of R")
+      if (exists(name, mode = "function")) stop(name, " masks a function of R")
     }
     """
     lines = [line.split() for line in r.script(code, folder=tmp_path).stdout.splitlines()]
     found = {name: [tuple(word.split("=")) for word in words] for name, *words in lines}
     del found["install_sparsest"], found["sparsest_available"]
     functions = public_functions()
+    # Of the options of an estimate, this plot takes those that go with draws.
+    assert set(found.pop("plot_tail_counts")) < set(found["estimate_sparsity"])
+    del functions["plot_tail_counts"]
     assert found == {name: expected_formals(name, functions[name]) for name in functions}
 
 
@@ -113,8 +118,10 @@ CHANGES = {
         {"y": Data("rounded")},
         {"y": Data("rounded"), "resolution": 0.25, "df": 30, "block_size": 2},
         {"y": Data("top"), "total_tests": 3000},
+        {"dependence": "any", "df": 30},
+        {"dependence": "positive"},
     ],
-    "sparsity_test": [{"k0": 200}, {"k0": 20, "method": "minimax"}],
+    "sparsity_test": [{"k0": 200}, {"k0": 20, "method": "minimax"}, {"dependence": "any"}],
     "minimax_intermediate_test": [{"k0": 1500}],
     "theory_a_m": [{"p": 0.25}],
     "theory_moment_matched_priors": [{"p": 0.25}],
@@ -145,7 +152,8 @@ show <- function(x, path) {
 
 def calls():
     for name, function in public_functions().items():
-        if name.startswith(("plot_", "sketch_", "sparsest_")):  # compared in testthat
+        # These are compared in testthat, or in test_samples.py.
+        if name.startswith(("plot_", "sketch_", "sparsest_", "read_", "from_", "discoveries")):
             continue
         parameters = inspect.signature(function).parameters
         required = [key for key, each in parameters.items() if each.default is each.empty]

@@ -12,6 +12,18 @@ expect_refusal <- function(expression, pattern) {
   expect_false(grepl("\n|Traceback|nan_policy", conditionMessage(error)))
 }
 
+# The counts of a result, whatever its words.
+figures <- function(result) unclass(result)[c("lower_bound", "any_dependence", "n", "method", "df")]
+
+printed <- function(x) gsub(" +", " ", paste(capture.output(print(x)), collapse = " "))
+
+drawn_text <- function(drawing) {
+  path <- tempfile()
+  grDevices::pdf(path, compress = FALSE, useKerning = FALSE)
+  tryCatch(drawing, finally = grDevices::dev.off())
+  grep("Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+}
+
 # Two results agree if they differ only in what they call the data.
 expect_same_result <- function(actual, expected) {
   actual$data.name <- expected$data.name <- NULL

@@ -7,16 +7,28 @@ expression_data <- function() {
   8 + spread * (matrix(rnorm(4800), 600) + outer(rep(c(3, 0), c(100, 500)), group))
 }
 
+# Every result on genes comes with a caution.
+estimate_sparsity <- function(...) quietly(sparsest::estimate_sparsity(...))
+
+expect_genes <- function(result) {
+  first <- paste("^At least", result$any_dependence, "of .* any dependence between the genes")
+  expect_match(capture.output(print(result))[1], first)
+}
+
 moderated <- function(design, data = expression_data()) limma::eBayes(limma::lmFit(data, design))
 
 test_that("a limma fit gives its moderated t with df.total", {
   skip_if_not_installed("limma")
   fit <- moderated(model.matrix(~group))
   result <- estimate_sparsity(fit)
-  expect_same_result(result, estimate_sparsity(fit$t[, 2], df = fit$df.total[1]))
+  expect_identical(figures(result), figures(estimate_sparsity(fit$t[, 2], df = fit$df.total[1])))
   expect_true(result$lower_bound > 30 && result$lower_bound <= 100)
   expect_match(result$data.name, "coefficient group")
-  expect_identical(sparsity_test(fit, 10)$df, fit$df.total[1])
+  expect_genes(result)
+  expect_identical(quietly(sparsity_test(fit, 10))$df, fit$df.total[1])
+  expect_identical(result$any_dependence, estimate_sparsity(fit, dependence = "any")$lower_bound)
+  expect_match(drawn_text(plot(result)), paste("At least", result$any_dependence), all = FALSE)
+  expect_match(drawn_text(plot(quietly(effect_profile(fit, 1)))), "too high on genes", all = FALSE)
   expect_refusal(estimate_sparsity(fit, df = 3), "df is taken from")
   expect_refusal(estimate_sparsity(limma::lmFit(expression_data())), "eBayes")
 })
@@ -49,7 +61,8 @@ test_that("limma falls back on p-values where its statistics share no t distribu
   design <- model.matrix(~group)
   fits <- list(moderated(design, data), limma::treat(limma::lmFit(expression_data(), design)))
   for (fit in fits) {
-    expect_match(capture_warnings(result <- estimate_sparsity(fit))[1], "p-values were used")
+    result <- estimate_sparsity(fit)
+    expect_match(result$notes, "p-values were used", all = FALSE)
     expected <- quietly(estimate_sparsity(z_from_pvalues(fit$p.value[, 2])))
     expect_identical(result[c("method", "lower_bound")], expected[c("method", "lower_bound")])
     expect_refusal(estimate_sparsity(fit, method = "sharp"), '"counts"')
@@ -57,50 +70,62 @@ test_that("limma falls back on p-values where its statistics share no t distribu
   }
 })
 
-test_that("a DESeq2 table is read by the kind of its test", {
+test_that("a topTable frame is read as a table, with its genes' names", {
+  skip_if_not_installed("limma")
+  fit <- moderated(model.matrix(~group), `rownames<-`(expression_data(), paste0("g", 1:600)))
+  table <- limma::topTable(fit, 2, Inf)
+  expect_genes(estimate_sparsity(table))
+  with_df <- estimate_sparsity(table, df = fit$df.total[1])
+  expect_identical(figures(with_df), figures(estimate_sparsity(fit)))
+  top <- function(y) names(discoveries(y, dependence = "any")$top())
+  expect_gt(length(quietly(top(fit))), 0)
+  expect_setequal(quietly(top(table)), quietly(top(fit)))
+})
+
+test_that("the default ten rows of a table are not taken for the whole study", {
+  skip_if_not_installed("limma")
+  table <- limma::topTable(moderated(model.matrix(~batch)), 2)
+  expect_refusal(estimate_sparsity(table), "total_tests")
+  expect_identical(estimate_sparsity(table, total_tests = 600)$lower_bound, 0)
+})
+
+test_that("edgeR's results give their p-values", {
+  skip_if_not_installed("edgeR")
+  set.seed(1)
+  means <- 50 * 4^outer(rep(c(1, -1, 0), c(30, 30, 340)), group)
+  counts <- edgeR::DGEList(matrix(rnbinom(3200, mu = means, size = 10), 400), group = group)
+  exact <- edgeR::exactTest(counts, dispersion = 0.1)
+  ratio <- edgeR::glmLRT(edgeR::glmFit(counts, model.matrix(~group), dispersion = 0.1))
+  for (y in list(exact, ratio, edgeR::topTags(exact, Inf))) {
+    result <- estimate_sparsity(y)
+    expect_genes(result)
+    expected <- estimate_sparsity(z_from_pvalues(y$table$PValue))
+    expect_identical(result$any_dependence, expected$any_dependence)
+    expect_true(result$any_dependence > 30 && result$any_dependence <= 60)
+  }
+  expect_refusal(estimate_sparsity(counts), "from_samples")
+  expect_refusal(from_samples(counts, group), "log-CPM")
+})
+
+test_that("a qvalue object gives its p-values, never its q-values", {
+  skip_if_not_installed("qvalue")
+  p <- 2 * pnorm(-abs(simulated()))
+  q <- qvalue::qvalue(p)
+  expect_identical(figures(estimate_sparsity(q)), figures(estimate_sparsity(z_from_pvalues(p))))
+  expect_refusal(estimate_sparsity(q$pvalues), "z_from_pvalues\\(\\)")
+})
+
+test_that("a DESeq2 table is read as an S4 object, without its outliers", {
   skip_if_not_installed("DESeq2")
   set.seed(1)
   counts <- DESeq2::makeExampleDESeqDataSet(n = 200, m = 8, betaSD = 1, interceptMean = 6)
-  wald <- DESeq2::DESeq(counts, fitType = "mean", quiet = TRUE)
-  read <- function(y, ...) quietly(estimate_sparsity(y, na.rm = TRUE, ...))
-
-  table <- DESeq2::results(wald)
-  table$pvalue[1] <- NA
-  table$padj <- 0
-  expect_same_result(read(table), read(ifelse(is.na(table$pvalue), NA, table$stat)))
-  expect_same_result(read(as.data.frame(table)), read(table))
-  expect_refusal(estimate_sparsity(table), "na.rm = TRUE")
-
-  others <- list(
-    DESeq2::nbinomLRT(wald, reduced = ~1, quiet = TRUE),
-    DESeq2::nbinomWaldTest(wald, useT = TRUE, quiet = TRUE)
-  )
-  for (other in lapply(others, DESeq2::results)) {
-    result <- read(other)
-    expect_identical(result$method, "counts")
-    expect_identical(result$lower_bound, read(z_from_pvalues(other$pvalue))$lower_bound)
-  }
-
-  # The two ways in which releases of DESeq2 test against lfcThreshold = 1.
-  size <- abs(table$log2FoldChange)
-  beyond <- function(threshold) pnorm((threshold - size) / table$lfcSE)
-  summed <- transform(as.data.frame(table), pvalue = beyond(1) + beyond(-1))
-  expect_identical(read(summed)$method, "counts")
-  expect_identical(read(summed)$lower_bound, read(z_from_pvalues(summed$pvalue))$lower_bound)
-  shifted <- transform(summed, pvalue = pmin(2 * beyond(1), 1))
-  shifted$stat <- sign(table$stat) * pmax(size - 1, 0) / table$lfcSE
-  expect_refusal(read(shifted), "lfcThreshold")
-  expect_refusal(read(transform(summed, pvalue = beyond(0))), "altHypothesis")
-  installed <- DESeq2::results(wald, lfcThreshold = 1, altHypothesis = "greaterAbs")
-  if (isTRUE(all.equal(installed$stat, table$stat))) {
-    expect_identical(read(installed)$method, "counts")
-  } else {
-    expect_refusal(read(installed), "lfcThreshold")
-  }
-
-  for (hypothesis in c("lessAbs", "greater", "less")) {
-    thresholded <- DESeq2::results(wald, lfcThreshold = 1, altHypothesis = hypothesis)
-    expect_refusal(read(thresholded), "lfcThreshold")
-  }
-  expect_refusal(read(table[, -4]), "lfcShrink")
+  table <- DESeq2::results(DESeq2::DESeq(counts, fitType = "mean", quiet = TRUE))
+  table$pvalue[1] <- table$padj[1] <- NA
+  result <- estimate_sparsity(table)
+  expect_genes(result)
+  kept <- ifelse(is.na(table$pvalue), NA, table$stat)
+  expect_identical(figures(result), figures(estimate_sparsity(kept, na.rm = TRUE)))
+  expect_same_result(estimate_sparsity(as.data.frame(table)), result)
+  expect_identical(quietly(read_scores(table))$labels, rownames(table))
+  expect_refusal(estimate_sparsity(counts), "from_samples")
 })

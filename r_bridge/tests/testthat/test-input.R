@@ -1,6 +1,6 @@
 test_that("vectors, matrices and integers form the same sample", {
   y <- simulated()
-  expect_same_result(estimate_sparsity(matrix(y, 40)), estimate_sparsity(y))
+  expect_same_result(estimate_sparsity(matrix(y, 40, byrow = TRUE)), estimate_sparsity(y))
   whole <- round(100 * y)
   expect_same_result(
     quietly(estimate_sparsity(as.integer(whole), sigma = 100L)),
@@ -28,7 +28,7 @@ test_that("missing values of every type are refused, or left out and counted", {
 test_that("what is not a number is refused", {
   expect_refusal(estimate_sparsity(factor(1:3)), "y is a factor")
   expect_refusal(estimate_sparsity(c("1", "2")), "y is text")
-  others <- list(TRUE, 1i, Sys.Date(), list(1, 2), data.frame(a = 1), NULL, as.raw(1), mean)
+  others <- list(TRUE, 1i, Sys.Date(), list(1, 2), NULL, as.raw(1), mean)
   for (y in others) expect_refusal(estimate_sparsity(y), "y is of class")
   expect_refusal(estimate_sparsity(numeric()), "y is empty")
   expect_refusal(estimate_sparsity(), "y is missing")
@@ -46,7 +46,9 @@ test_that("a bad argument is named", {
     resolution = list(-1),
     total_tests = list(2),
     rng = list(-1, 0.5),
-    coef = list(1)
+    coef = list(1),
+    dependence = list("none", 1, NA),
+    null_draws = list(list(), 1:2, factor(1:3), matrix(0, 3, 3), tempfile())
   )
   for (name in names(bad)) {
     for (value in bad[[name]]) {
@@ -69,11 +71,52 @@ test_that("arguments arrive through other functions", {
   expect_lt(nchar(called$data.name), 100)
 })
 
-test_that("notes are warnings, and stay in the result", {
-  y <- c(simulated(), NA)
-  expect_warning(result <- estimate_sparsity(y, na.rm = TRUE), "1 missing", class = "sparsest_note")
-  expect_match(result$notes, "1 missing")
+test_that("a note reaches handlers, and is printed once, in the report", {
+  y <- 3 * simulated()
+  expect_warning(result <- estimate_sparsity(y), "much wider", class = "sparsest_note")
+  expect_match(result$notes, "much wider")
+  expect_length(gregexpr("much wider", printed(result))[[1]], 1)
+  expect_match(printed(result), "Note: The centre")
   expect_identical(expect_silent(estimate_sparsity(simulated()))$notes, character())
+})
+
+test_that("a removal that was asked for is reported, but is no warning", {
+  result <- expect_silent(estimate_sparsity(c(simulated(), NA), na.rm = TRUE))
+  expect_match(printed(result), "1 missing")
+})
+
+test_that("a frame of z-scores pools, and any other is read as a table", {
+  y <- simulated()
+  pooled <- data.frame(a = y[1:1000], b = y[-(1:1000)], row.names = paste0("g", 1:1000))
+  expect_same_result(estimate_sparsity(pooled), estimate_sparsity(y))
+  p <- 2 * pnorm(-abs(y))
+  table <- data.frame(id = factor(paste0("g", 1:2000)), z = y, p = p, depth = exp(y + 5))
+  expect_identical(figures(estimate_sparsity(table)), figures(estimate_sparsity(y)))
+  expect_match(printed(estimate_sparsity(table)), 'column "z"')
+  expect_refusal(estimate_sparsity(data.frame(a = letters, b = Sys.Date())), "column")
+
+  converted <- data.frame(a = z_from_pvalues(p[1:1000]), b = z_from_pvalues(p[-(1:1000)]))
+  expect_identical(estimate_sparsity(converted)$method, "counts")
+  expect_refusal(estimate_sparsity(cbind(converted, c = 1)), "that column alone")
+})
+
+test_that("raw p-values and raw samples are refused, with the call to use", {
+  set.seed(1)
+  expect_refusal(estimate_sparsity(runif(500)), "z_from_pvalues\\(\\)")
+  samples <- matrix(rnorm(3000, rnorm(300, 8, 2)), 300)
+  for (y in list(samples, as.data.frame(samples))) {
+    expect_refusal(estimate_sparsity(y), "from_samples\\(\\)")
+  }
+})
+
+test_that("df may be a vector", {
+  y <- simulated()
+  expect_same_result(estimate_sparsity(y, df = rep(30, 2000)), estimate_sparsity(y, df = 30))
+  df <- rep(c(20, 200), 1000)
+  expected <- quietly(estimate_sparsity(z_from_pvalues(2 * pt(-abs(y), df))))
+  for (shaped in list(y, matrix(y, 40))) {
+    expect_identical(figures(quietly(estimate_sparsity(shaped, df = df))), figures(expected))
+  }
 })
 
 test_that("counts beyond R's integers are exact", {

@@ -21,15 +21,25 @@ test_that("a test is an htest whose interval starts at the bound", {
   expect_identical(result$reject, result$p.value <= 0.1)
   expect_identical(result$procedure, "sharp")
   expect_named(result$checks, c("name", "statistic", "threshold", "reject"))
-  expect_output(print(result), paste0("data:  y.*greater than 100.*90% conf.*", bound, " 2,000"))
+  expect_match(printed(result), paste0("at most 100 of 2,000.*alpha = 0.1.*", bound, ".*data: y"))
 })
 
 test_that("printing never rounds a bound up", {
-  result <- sparsity_test(y, 100)
-  result$statistic[] <- result$lower_bound <- result$conf.int[1] <- 9999999999
-  printed <- paste(capture.output(print(result)), collapse = " ")
-  expect_match(printed, "statistic = 9,999,999,999")
-  expect_false(grepl("e\\+10", printed))
+  result <- minimax_higher_criticism_test(y, 100)
+  result$statistic[] <- 9999999999
+  expect_match(printed(result), "statistic = 9,999,999,999")
+})
+
+test_that("each reading of dependence has its own bound", {
+  bound <- function(...) estimate_sparsity(y, ...)$lower_bound
+  estimate <- estimate_sparsity(y)
+  expect_identical(as.data.frame(estimate)$any_dependence, bound(dependence = "any"))
+  expect_lt(bound(dependence = "positive"), estimate$lower_bound)
+  under_any <- sigma_sensitivity(y, 1, dependence = "any")
+  expect_identical(under_any$lower_bounds, estimate$any_dependence)
+  expect_true(sparsity_test(y, estimate$any_dependence - 1, dependence = "any")$reject)
+  expect_false(sparsity_test(y, estimate$any_dependence, dependence = "any")$reject)
+  expect_refusal(bound(sigma = "unknown", dependence = "any"), "sigma")
 })
 
 test_that("results pass through broom", {

@@ -1,0 +1,56 @@
+# Only the second and the fourth can be found.
+y <- c(a = 0.3123, b = 9.1234, c = -1.1432, d = -8.4321, e = 0.7456)
+found <- discoveries(y)
+
+test_that("a set is positions from 1, a mask or labels", {
+  each <- vapply(1:5, found$among, 0)
+  expect_identical(each, c(0, 1, 0, 1, 0))
+  sets <- list(c(2, 4), c(4L, 2L, 2L), abs(y) > 5, rev(abs(y) > 5)[c(2, 1, 3:5)], c("d", "b", "b"))
+  for (set in c(sets, list(factor(c("d", "b"))))) expect_identical(found$among(set), 2)
+  for (set in list(NULL, integer(), character())) expect_identical(found$among(set), 0)
+  expect_warning(expect_identical(found$among(c("b", "z")), 1), "unknown label")
+  for (set in list(0, -1, 6, 1.5)) expect_refusal(found$among(set), "from 1 to 5")
+  expect_refusal(found$among(c(TRUE, NA, TRUE, TRUE, TRUE)), "holds NA")
+  expect_refusal(found$among(TRUE), "mask")
+  expect_refusal(found$among(list(1)), "positions")
+  expect_refusal(discoveries(unname(y))$among("b"), "no labels")
+})
+
+test_that("the top list and the curve follow the ranking", {
+  expect_identical(found$top(0), c(b = 2, d = 4))
+  expect_identical(found$ranking, c(2, 4, 3, 5, 1))
+  expect_identical(found$curve, c(1, 2, 2, 2, 2))
+  expect_length(quietly(discoveries(c(0.1234, -0.8765)))$top(), 0)
+  expect_identical(quietly(discoveries(c(x = 9)))$top(), c(x = 1))
+  expect_identical(discoveries(c(NA, unname(y)), na.rm = TRUE)$top(0), c(3, 5))
+  expect_identical(discoveries(matrix(c(y, 0.2345), 2))$top(0), c(2, 4))
+  expect_named(discoveries(unname(y), labels = LETTERS[1:5])$top(0), c("B", "D"))
+})
+
+test_that("a table has a row for each set of a list or a GMT file", {
+  expected <- data.frame(
+    name = c("one", "two"), size = c(2, 2), bound = c(1, 2), share = c(0.5, 1), unknown = c(0, 1)
+  )
+  expect_identical(found$table(list(one = 1:2, two = c("b", "d", "z"))), expected)
+  path <- tempfile(fileext = ".gmt")
+  writeLines(c("one\tabout\ta\tb", "two\tabout\tb\td\tz"), path)
+  expect_identical(found$table(path), expected)
+  for (sets in list(list(1), list(a = 1, a = 2), 1:2)) expect_refusal(found$table(sets), "name")
+  expect_refusal(found$table(list(bad = 9)), '"bad"')
+  expect_refusal(found$clusters(3), "need an image")
+})
+
+test_that("the fit survives saveRDS, prints and plots", {
+  path <- tempfile()
+  saveRDS(discoveries(y, sigma = c(1, 1.1), dependence = "any"), path)
+  saved <- readRDS(path)
+  expect_identical(saved$among(1:5), 2)
+  expect_match(printed(saved), "At least 2 of 5 .*any dependence")
+  expect_true("among" %in% utils::.DollarNames(saved, "^am"))
+  expect_match(drawn_text(plot(saved)), "top 2: at least 2", all = FALSE)
+  expect_match(drawn_text(points <- plot_volcano(saved, y / 2)), "top 2", all = FALSE)
+  expect_identical(points$in_top, unname(abs(y) > 5))
+  expect_refusal(plot_volcano(saved), "effects")
+  expect_refusal(plot_volcano(saved, rev(y)), "order")
+  expect_refusal(plot_ranked_bounds(y), "result of discoveries")
+})
