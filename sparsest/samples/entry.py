@@ -194,7 +194,7 @@ def from_samples(
             *([notes.UNIFORM_ROTATIONS] if isinstance(group, Rotations) else []),
             *matrix.notes,
             *([unused] if sheet.unused else []),
-            *notes.on_features(fit, values, model, labels),
+            *notes.on_features(fit, model, prior, labels),
             *notes.on_variances(fit, model),
             *notes.on_matrix((n_samples, n), np.max(counts), design is not None),
         ),

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betainc, ndtri
+from scipy.special import betainc, ndtri, stdtrit
 
 from sparsest.arrays import Flags, Floats
 from sparsest.samples.coding import Coding
 from sparsest.samples.matrix import Blocks
 from sparsest.samples.moderation import Prior
+from sparsest.samples.schemes import least_pvalue
 
 # Residuals below this share of a feature's largest value are the projection's own rounding
 # error, which is near 1e-16.
@@ -102,7 +103,20 @@ def _largest_count(block: Floats) -> float:
 
 
 def statistics(fit: Fit, coding: Coding, prior: Prior, df: float) -> Floats:
-    """Return each feature's t or, for several directions, the z-score of its F test's p-value."""
+    """Return each feature's t or, for several directions, the z-score of its F test's p-value.
+
+    A perfect fit shows that the data are discrete, and an infinite statistic would pass for certain
+    signal wherever no draws are used. It gets the value of its permutation p-value instead.
+    """
+    values = _statistics(fit, coding, prior, df)
+    if (perfect := (fit.residual == 0) & np.isinf(values)).any():
+        tail = least_pvalue(coding.design) / 2
+        size = stdtrit(df, tail) if coding.n_tested == 1 else ndtri(tail)
+        values[perfect] = np.copysign(size, values[perfect])
+    return values
+
+
+def _statistics(fit: Fit, coding: Coding, prior: Prior, df: float) -> Floats:
     design = coding.design
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         if coding.is_welch:

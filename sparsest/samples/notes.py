@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsest.arrays import Flags, Floats
+from sparsest.arrays import Flags
 from sparsest.errors import say
 from sparsest.samples.design import Design
 from sparsest.samples.fitting import Fit
@@ -45,8 +45,8 @@ def on_statistic(design: Design, prior: Prior, is_welch: bool, df: float) -> str
     return text
 
 
-def on_features(fit: Fit, values: Floats, design: Design, labels: Any) -> Iterator[str]:
-    """Count the features that have no statistic, or an infinite one."""
+def on_features(fit: Fit, design: Design, prior: Prior, labels: Any) -> Iterator[str]:
+    """Count the features that have no statistic, or fit perfectly."""
 
     def these(flags: Flags) -> str:
         count = counted(int(flags.sum()), "feature")
@@ -60,10 +60,10 @@ def on_features(fit: Fit, values: Floats, design: Design, labels: Any) -> Iterat
         rank = design.nuisance.shape[1]
         sense = {0: ", signs apart", 1: ""}.get(rank, ", once strata and covariates are removed")
         yield f"Left out as constant{sense}: {these(constant)}."
-    if (perfect := (fit.residual == 0) & np.isinf(values)).any():
+    if not prior.df and (perfect := (fit.residual == 0) & (fit.total > 0)).any():
         yield (
-            f"No residual variance, and so an infinite statistic: {these(perfect)}. Such data are "
-            "not Gaussian, so trust only a bound from permutations or sign flips."
+            f"No residual variance: {these(perfect)}. The draws rank such a fit above all others, "
+            "but its reported statistic is that of its permutation p-value, and not infinite."
         )
 
 

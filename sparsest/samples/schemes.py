@@ -44,10 +44,9 @@ def scheme_for(design: Design, name: str, draws: int) -> tuple[Scheme, Scheme | 
     or leaned less, but had too few draws.
     """
     guard = None
-    renamings = min(math.factorial(design.tested.shape[1] + 1), _MOST_RENAMINGS)
     for scheme in _discrete(design) or _conjugated(design):
         is_named = name == scheme.name != "rotation"
-        is_small = scheme.size() <= renamings * max(draws + 1, _ENOUGH)
+        is_small = scheme.size() <= _renamings(design) * max(draws + 1, _ENOUGH)
         others = _distinct(scheme) if is_small else None
         if others is not None and len(others) + 1 < (2 if is_named else _ENOUGH):
             guard = guard or (replace(scheme, whole=others) if len(others) else None)
@@ -68,6 +67,20 @@ def scheme_for(design: Design, name: str, draws: int) -> tuple[Scheme, Scheme | 
         reason,
         Term("scheme", scheme_for(design, "auto", draws)[0].name),
     )
+
+
+def least_pvalue(design: Design) -> float:
+    """Return the chance of a perfect fit when only the arrangement of the samples is random."""
+    schemes = _discrete(design) or _conjugated(design)
+    if not schemes:
+        return 1.0
+    if schemes[0].size() <= _renamings(design) * _ENOUGH:
+        return 1 / (len(_distinct(schemes[0])) + 1)
+    return _renamings(design) / schemes[0].size()
+
+
+def _renamings(design: Design) -> int:
+    return min(math.factorial(design.tested.shape[1] + 1), _MOST_RENAMINGS)
 
 
 def _discrete(design: Design) -> list[Scheme]:

@@ -123,9 +123,7 @@ class Sheet:
             raise InputTypeError.saying("{} is nested: pass one value for each sample.", title)
         if absent := [at for at, item in enumerate(items) if _is_missing(item)]:
             who = [quoted(self.names[at]) if self.names else f"number {at + 1}" for at in absent]
-            template = (
-                "{} is missing or infinite for {} ({}): fill it in, or leave them out of {x}."
-            )
+            template = "{} is missing or infinite for {} ({}): fill it in, or drop such samples."
             raise InputError.saying(template, title, counted(len(who), "sample"), listed(who))
         numeric = list(map(is_number, items))
         if all(numeric) and order is None and not as_labels:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sparsest import estimate_sparsity
 from sparsest.samples import Factor, from_samples
 
 RNG = np.random.default_rng(0)
@@ -106,11 +107,18 @@ def test_features_without_a_statistic_keep_their_place_and_are_counted():
     x[:, 0], x[3, 1], x[4, 2], x[:, 3] = 0.1, np.nan, -np.inf, 0.3 * (TWO == "a")
     x.view(np.uint64)[5, 1] = 0x7FF00000000007A2  # R's NA
     scores = from_samples(x, TWO, labels=[f"g{at}" for at in range(200)])
-    np.testing.assert_array_equal(scores.values[:4], [np.nan, np.nan, np.nan, -np.inf])
+    perfect = stats.t.ppf(1 / 792, 10)  # The two-sided p-value is taken as 2 in 792 splits.
+    np.testing.assert_allclose(scores.values[:4], [np.nan, np.nan, np.nan, perfect])
     assert scores.draws.cells(np.array([0.1, 1e-12]))[:4].tolist() == [-1, -1, -1, 2]
     notes = " ".join(scores.notes)
     assert 'infinite values: 2 features ("g1", "g2")' in notes
-    assert 'constant: 1 feature ("g0")' in notes and 'statistic: 1 feature ("g3")' in notes
+    assert 'constant: 1 feature ("g0")' in notes and 'variance: 1 feature ("g3")' in notes
+
+
+def test_perfect_fits_in_null_counts_are_no_signal():
+    scores = from_samples(RNG.poisson(0.5, (6, 5000)), list("aaabbb"), draws=19, rng=0)
+    assert "No residual variance" in " ".join(scores.notes)
+    assert estimate_sparsity(scores, dependence="any").lower_bound == 0
 
 
 def test_what_is_left_out_does_not_depend_on_the_signs():
