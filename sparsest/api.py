@@ -290,13 +290,16 @@ def sigma_sensitivity(
     listed = Known(
         span.low, span.high, span.sigma, "each sigma", "one of the listed standard deviations"
     )
+    bounds = [row.method.bound(under(scale_of(each))) for each in levels]
+    # One row's notes are enough to say why a bound was lowered.
+    notes = next((bound.notes for bound in bounds if bound.notes), ())
     return SigmaSensitivity(
         sigmas=levels,
-        lower_bounds=tuple(row.method.bound(under(scale_of(each))).value for each in levels),
+        lower_bounds=tuple(bound.value for bound in bounds),
         guarantee=row.method.guarantee(
             under(listed), "the bound at that sigma exceeds the true count"
         ),
-        **_setting(under(span), row) | {"assumes": under(listed).model.label},
+        **_setting(under(span), row, notes) | {"assumes": under(listed).model.label},
     )
 
 

@@ -72,7 +72,7 @@ reading = _together(
     click.option("--se", metavar="NAME", help="The standard errors, if it holds effects."),
     click.option("--df", type=_POSITIVE, metavar="N", help="Degrees of freedom of t statistics."),
     click.option("--sided", type=_choice("one", "two"), help="For p-values.  [default: two]"),
-    click.option("--term", metavar="NAME", help="The TEST whose rows count.  [default: ADD]"),
+    click.option("--term", metavar="NAME", help="The term whose rows count, if several."),
     click.option("--sheet", metavar="NAME", help="The sheet of an Excel workbook."),
     click.option("--decimal", type=_choice(".", ","), help="The decimal mark, if in doubt."),
     click.option(

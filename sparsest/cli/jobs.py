@@ -18,6 +18,7 @@ from sparsest.errors import InputError
 from sparsest.io.draws_file import read_draws
 from sparsest.io.files import FileSet, read_files
 from sparsest.io.options import ReadOptions
+from sparsest.io.reading import read_together
 from sparsest.sketch import is_sketch_file
 from sparsest.wording import listed, paragraph, printable
 
@@ -110,8 +111,6 @@ def analyse_files(k0: int | None, given: dict[str, Any]) -> None:
     check_outputs(given, [*given["files"], *filter(None, [draws])])
     if draws is not None or which.is_asked(given):
         # These need to know which value is which, so the values are held in memory.
-        from sparsest.io.reading import read_together
-
         scores = read_together(given["files"], ReadOptions.of(given))
         options.pop("resolution", None)
         if draws is not None:

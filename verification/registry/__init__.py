@@ -4,11 +4,11 @@
 here by name only: nothing imports sparsest, so the table cannot depend on the code that it checks.
 """
 
-from verification.registry import minimax, sharp, theory, zscores
+from verification.registry import dependence, minimax, moderation, sharp, theory, zscores
 
 PAIRINGS = {
     pairing.routine: pairing
-    for part in (sharp, zscores, minimax, theory)
+    for part in (sharp, dependence, moderation, zscores, minimax, theory)
     for pairing in part.PAIRINGS
 }
 

@@ -10,7 +10,16 @@ from pathlib import Path
 import click
 from tqdm import tqdm
 
-from verification.studies.benchmark import calls, from_r, gwas, in_memory, streams, summaries
+from verification.studies.benchmark import (
+    calls,
+    discoveries,
+    from_r,
+    gwas,
+    in_memory,
+    samples,
+    streams,
+    summaries,
+)
 from verification.studies.benchmark.measuring import Row, Setting, UnavailableError
 
 JOBS: dict[str, Callable[[Setting], Iterator[Row]]] = {
@@ -19,6 +28,8 @@ JOBS: dict[str, Callable[[Setting], Iterator[Row]]] = {
     "memory": in_memory.in_memory,
     "r": from_r.beside_r_packages,
     "gwas": gwas.gwas_table,
+    "samples": samples.from_sample_matrices,
+    "discoveries": discoveries.discoveries,
     "stream": streams.streamed,
     "dask": streams.on_dask,
     "summary": summaries.huge_summary,
