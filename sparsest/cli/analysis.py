@@ -38,10 +38,7 @@ def _contrast(result: Result, other: Result) -> list[str]:
             "a range for sigma, pass --sigma LOW:HIGH."
         ]
     if unknown >= max(_GREAT_RATIO * known, known + _FEW):
-        return [
-            "The bound rises when sigma is unknown, because the values are too narrow for sigma = "
-            "1. Find out why before you report either."
-        ]
+        return ["The bound rises when sigma is unknown: find out why before you report either."]
     return []
 
 
