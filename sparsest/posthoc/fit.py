@@ -13,7 +13,6 @@ from sparsest.model.scale import Sigma, Unknown, scale_of
 from sparsest.posthoc.calibrated import calibrated
 from sparsest.posthoc.closed import METHODS, closed_testing
 from sparsest.posthoc.envelope import curve_of
-from sparsest.posthoc.floors import floors
 from sparsest.posthoc.result import Discoveries
 from sparsest.sketch import Sketch
 
@@ -97,7 +96,7 @@ def discoveries(
 
     draws = draws_of(analysis) if isinstance(model.dependence, Resampled) else None
     if draws is None:
-        sizes = floors(data.reading, scores)
+        sizes = data.reading.floors(scores)
         sizes = sizes if model.scale.high == 1 else standardised(sizes, model.scale.high)
         envelope = closed_testing(sizes, data.n, model.law.noise, alpha, model.dependence.name)
         allowances, method = envelope.allowances(sizes), METHODS[model.dependence.name]
