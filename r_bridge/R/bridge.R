@@ -11,14 +11,16 @@ refuse <- function(..., class = "sparsest_input_error") {
   stop(errorCondition(paste0(...), class = c(class, "sparsest_error")))
 }
 
+# That missing values were left out is no news to whoever asked for it.
+news <- function(notes) notes[!grepl("^[0-9,]+ missing values? w[a-z]+ left out[.]$", notes)]
+
 warn <- function(notes) {
-  for (note in notes) warning(warningCondition(note, class = "sparsest_note"))
+  for (note in news(notes)) warning(warningCondition(note, class = "sparsest_note"))
 }
 
 # A report prints its own notes, so here they reach only the handlers that a program has set up.
 signal <- function(notes) {
-  # That missing values were left out is no news to whoever asked for it.
-  for (note in notes[!grepl("^[0-9,]+ missing values? w[a-z]+ left out[.]$", notes)]) {
+  for (note in news(notes)) {
     condition <- warningCondition(note, class = "sparsest_note")
     # knitr prints every warning that it can catch.
     if (isTRUE(getOption("knitr.in.progress"))) class(condition) <- c("sparsest_note", "condition")

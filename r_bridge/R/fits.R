@@ -105,7 +105,7 @@ sendable_table <- function(table, name) {
     if (is.list(column) || NCOL(column) > 1) {
       whole(rep("a nested value", NROW(column)))
     } else {
-      whole(if (is.numeric(column)) as.double(column) else as.character(column))
+      whole(if (is.numeric(column) || all(is.na(column))) as.double(column) else as.character(column))
     }
   }
   tagged("list", Map(cells, columns, names(columns)))
@@ -118,7 +118,7 @@ read_table <- function(table, arguments) {
   }
   options <- arguments[intersect(c("df", "resolution", "total_tests"), names(arguments))]
   scores <- call_python("table", c(list(columns = sendable_table(table, "y")), options))
-  if (is.null(scores)) as.matrix(table) else scores
+  if (is.null(scores)) data.matrix(table) else scores
 }
 
 # Return `arguments$y` as scores if it is a fit or a table of results, and otherwise as it is.

@@ -19,7 +19,7 @@ from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, sch
   arguments$labels <- if (!is.null(labels)) whole(as.character(labels))
   arguments$assay <- NULL
   if (!is.null(mask)) arguments$mask <- normalizePath(file_path(mask, "mask"), mustWork = FALSE)
-  if (is.numeric(coef)) {
+  if (is.numeric(coef) && !is.null(design)) {
     if (!all(coef %in% seq_len(NCOL(design)))) {
       refuse("coef is no column of design: pass a name, or a number from 1 to ", NCOL(design), ".")
     }

@@ -48,7 +48,8 @@ estimate_sparsity(y, sigma = 1, alpha = 0.05, method = "auto", na.rm = FALSE,
   \item{dependence}{\code{"independent"}, \code{"positive"} (Simes' inequality holds) or
     \code{"any"}. Left out, it is the null draws if there are any, and otherwise independence.}
   \item{null_draws}{The statistics under shuffled labels, on the scale of \code{y}: a matrix of
-    draws by features or of features by draws, a list of draws or of such matrices, or a file.
+    draws by features or of features by draws, a list of draws or of such matrices, or a file,
+    which must be \code{.npy} unless \code{y} was read from a table or an image.
     Features are matched by name if both sides have names.}
   \item{x, object}{A result.}
   \item{row.names, optional}{As in \code{as.data.frame()}.}

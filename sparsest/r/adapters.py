@@ -9,9 +9,11 @@ import numpy as np
 
 import sparsest
 from sparsest.data import Scores
+from sparsest.errors import InputError, Term
 from sparsest.r.values import record_fields
 from sparsest.sketch import Sketch
 
+_READING_OPTIONS = ("column", "kind", "se", "sided", "term")
 _HISTOGRAM_OPTIONS = ("sigma", "nan_policy", "df", "resolution", "total_tests")
 
 
@@ -50,11 +52,17 @@ def _table(columns: dict[str, Any], **options: Any) -> Any:
     from sparsest.io.objects import from_table
 
     cells = [(name, column) for name, column in columns.items() if name]
-    found, _ = from_table(columns, options, cells)
-    if isinstance(found, Scores):
-        return found
-    is_numeric = all(column.dtype.kind == "f" for _, column in cells)
-    return None if is_numeric else sparsest.read(columns, **options)
+    try:
+        found, _ = from_table(columns, options, cells)
+        if isinstance(found, Scores):
+            return found
+        is_numeric = all(column.dtype.kind == "f" for _, column in cells)
+        return None if is_numeric else sparsest.read(columns, **options)
+    except InputError as error:
+        terms = {part.name for part in error.message.parts if isinstance(part, Term)}
+        if terms.isdisjoint(_READING_OPTIONS) or "read" in terms:
+            raise
+        raise InputError.saying("{} Such options go to {read}.", error.message) from None
 
 
 def _verification() -> dict[str, Any]:

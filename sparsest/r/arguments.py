@@ -51,7 +51,7 @@ def from_argument(value: RValue | None, name: str = "") -> Any:
 def from_arguments(arguments: RValue) -> dict[str, Any]:
     """Return the keywords of a call. If `y` was read from a file, so may its draws be."""
     given: dict[str, Any] = from_argument(arguments) or {}
-    if isinstance(given.get("null_draws"), str) and getattr(given["y"], "inputs", ()):
+    if isinstance(given.get("null_draws"), str) and getattr(given["y"], "inputs", None):
         from sparsest.io.draws_file import read_draws
 
         given["null_draws"] = read_draws(given["null_draws"], given["y"])

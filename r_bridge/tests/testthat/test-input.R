@@ -83,6 +83,7 @@ test_that("a note reaches handlers, and is printed once, in the report", {
 test_that("a removal that was asked for is reported, but is no warning", {
   result <- expect_silent(estimate_sparsity(c(simulated(), NA), na.rm = TRUE))
   expect_match(printed(result), "1 missing")
+  expect_silent(drawn_text(plot_sigma_curve(c(simulated(), NA), 1, na.rm = TRUE)))
 })
 
 test_that("a frame of z-scores pools, and any other is read as a table", {
@@ -94,6 +95,7 @@ test_that("a frame of z-scores pools, and any other is read as a table", {
   expect_identical(figures(estimate_sparsity(table)), figures(estimate_sparsity(y)))
   expect_match(printed(estimate_sparsity(table)), 'column "z"')
   expect_refusal(estimate_sparsity(data.frame(a = letters, b = Sys.Date())), "column")
+  expect_refusal(estimate_sparsity(data.frame(id = table$id, a = y, b = y)), "read_scores\\(\\)")
 
   converted <- data.frame(a = z_from_pvalues(p[1:1000]), b = z_from_pvalues(p[-(1:1000)]))
   expect_identical(estimate_sparsity(converted)$method, "counts")
