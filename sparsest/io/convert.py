@@ -18,6 +18,8 @@ from sparsest.zscores.checks import refuse
 
 # Arithmetic leaves a p-value or its logarithm this far out of range: one step of a float32 at 1.
 _STRAY = 2e-7
+# Bounds this close differ by about one bin of a sketch.
+_SAME = 1e-3
 
 Ends = tuple[Floats, Floats]
 
@@ -45,13 +47,8 @@ def _ends(scores: ZScores) -> Ends:
     return scores.low, scores.high
 
 
-def _as_written(
-    scores: ZScores, values: Floats, batch: Batch, choice: Choice, step: float
-) -> ZScores:
-    """Widen the bounds to what the written cells leave open, where that is more than was detected.
-
-    A limit such as <0.001 is NaN until here, so that it is never taken for a sign of rounding.
-    """
+def _written_ends(values: Floats, batch: Batch, choice: Choice, step: float) -> Ends:
+    """Return the bounds on each size that its cell, or a known step, leaves open."""
     errors = batch.errors or (step / 2, 0.0)
     below, above = values - errors[0], values + errors[0]
     if choice.kind == "p":
@@ -67,17 +64,28 @@ def _as_written(
         floor = -math.inf if choice.kind in ("z", "t") else 0
         ends = (np.clip(end, floor, 1 if choice.kind == "p" else None) for end in (below, above))
         low, high = _sizes_between(*(np.asarray(_scores(end, choice)) for end in ends))
-    result = np.array(scores)
-    known = (np.abs(result),) * 2 if step and scores.low is None else _ends(scores)
-    if not np.any(values > 0):
-        known = (np.where(values == 0, np.inf, known[0]), known[1]) if batch.limits else known
-    told = [index for index in batch.limits if math.isnan(values[index]) or not np.any(values > 0)]
     low[list(batch.underflows)] = high[list(batch.underflows)] = np.nan
-    wider = np.any(low < known[0] * (1 - 1e-3)) or np.any(high > known[1] * (1 + 1e-3))
-    if not (wider or told):
+    return low, high
+
+
+def _as_written(
+    scores: ZScores, values: Floats, batch: Batch, choice: Choice, step: float
+) -> ZScores:
+    """Widen the bounds to what the written cells leave open, where that is more than was detected.
+
+    A limit such as <0.001 is NaN until here, so that it is never taken for a sign of rounding.
+    """
+    result, (low, high) = np.array(scores), _written_ends(values, batch, choice, step)
+    known = (np.abs(result), np.abs(result)) if step and scores.low is None else _ends(scores)
+    # Zeros with no other p-value beside them have only their digits to go by.
+    has_others = bool(np.any(values > 0))
+    limited = [index for index in batch.limits if math.isnan(values[index]) or not has_others]
+    is_wider = np.any(low < known[0] * (1 - _SAME)) or np.any(high > known[1] * (1 + _SAME))
+    if not (is_wider or limited):
         return scores
-    for index in told:
-        result[index] = _scores(np.array([batch.limits[index][1]]), choice)[0]
+    if limited:
+        result[limited] = _scores(np.array([batch.limits[index][1] for index in limited]), choice)
+        known[0][limited] = np.nan
     size = np.abs(result)
     low, high = np.fmin(np.fmin(low, known[0]), size), np.fmax(np.fmax(high, known[1]), size)
     missing = 0 * np.sign(result)

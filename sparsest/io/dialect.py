@@ -59,8 +59,13 @@ class Dialect:
         return None
 
 
+def _is_annotation(line: str) -> bool:
+    """Perseus describes its columns in rows below the header."""
+    return "#!{" in line[:5]
+
+
 def _is_comment(line: str) -> bool:
-    return line.startswith(("# ", "##", "#!{")) or line == "#"
+    return line.startswith(("# ", "##")) or line == "#" or _is_annotation(line)
 
 
 def _lines(block: Lines) -> list[str]:
@@ -141,7 +146,7 @@ def detect_dialect(block: Lines, wanted: str | None) -> Dialect:
     """Return the dialect under which the first block looks most like a table."""
     preamble = block.data.count(b"\n#", 0, 1 << 20)
     lines = _lines(block.head(4 * SEARCHED_ROWS + preamble))
-    lines = ["" if line.startswith("#!{") else line for line in lines]  # Perseus's annotations
+    lines = ["" if _is_annotation(line) else line for line in lines]
     searched = min(max(_SEARCHED_CELLS // _checked_width(lines), 8), SEARCHED_ROWS)
     found = [_try_delimiter(lines, delimiter, wanted, searched) for delimiter in DELIMITERS]
     dialects = [dialect for dialect in found if dialect is not None]

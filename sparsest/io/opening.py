@@ -59,6 +59,6 @@ def open_table(
         return open_npy(head, stream, path, stack)
     if head[344:348] == b"n+1\0" or head[4:8] == b"n+2\0":
         return maps.open_nifti(head, stream, path, Path(name).name, stack)
-    if head.lstrip().startswith(b"<") and b"<GIFTI" in head:
+    if b"<GIFTI" in head.replace(b"\0", b""):
         return maps.open_gifti(stream, Path(name).name)
     return open_text(head, stream, options)

@@ -30,7 +30,9 @@ def _levels(column: Column) -> Counter[str]:
 
 def _is_intercept(cell: str, column: Column) -> bool:
     names_terms = column.index == 0 or _TERM.fullmatch(key(column.name)) is not None
-    return bool(_INTERCEPT.search(cell)) or (names_terms and key(cell) in _CONSTANT)
+    if not names_terms:
+        return " " not in cell.strip() and bool(_INTERCEPT.search(cell))
+    return bool(_INTERCEPT.search(cell)) or key(cell) in _CONSTANT
 
 
 def _only(column: Column, term: str) -> RowRule:
@@ -135,7 +137,7 @@ def status_rule(columns: list[Column]) -> RowRule | None:
     """
     blanks = {"p": 1, "log10p": 0, "z": 0, "t": 0, "stat": 0, "chisq": 0}
     results = [c.values == blanks[c.hint] for c in columns if c.hint in blanks and c.present.size]
-    for column in columns:
+    for column in (column for column in columns if column.hint is None):
         levels = _levels(column)
         if len(levels) > _MOST_TERMS or not (
             _STATUS.search(key(column.name)) or any(key(level) in _UNTESTED for level in levels)

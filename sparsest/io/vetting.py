@@ -73,7 +73,7 @@ def vet_selection(
         choice.label,
         say(", with {column} {}", larger[-1].label)
         if larger
-        else f" and for nothing else. If {within[0].label} holds those, rename it to p_gene",
+        else ", before any adjustment across the rows",
     )
     if options.kind is None or options.column is None:
         raise InputError.saying("column {}", message)

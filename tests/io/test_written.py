@@ -75,7 +75,7 @@ def test_a_column_with_one_rule_is_left_to_the_detection(scores_of, form):
 
 
 def test_annotation_rows_of_perseus_are_skipped(scores_of):
-    lines = "z\tid\tn", "#!{Type}N\tT\tN", "#!{C:Group}\t\t", "-1.5\ta\t3", "2\tb\t3"
+    lines = "z\tid\tn", "#!{Type}N\tT\tN", '"#!{C:Group}"\tA\t', "-1.5\ta\t3", "2\tb\t3"
     assert_array_equal(scores_of(*lines).values, [-1.5, 2])
 
 
