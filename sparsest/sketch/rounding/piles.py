@@ -24,7 +24,7 @@ _FURTHEST, _GAP_IN_TAIL = 1.5, 0.25
 # A gap this many times those below it is empty space before some outliers, not a rounding step.
 _JUMP, _GAPS_COMPARED = 4.0, 4
 _NEARLY_AS_TALL, _PILES_COMPARED = 0.6, 128
-# When piles hold this share of the values, those between them are taken to be rounded as well.
+# Where piles hold this share of the values, those between them are taken to be rounded as well.
 _WIDESPREAD = 0.25
 _INNOCENT_TIES, _SURPRISING = 0.065, 10.0
 
@@ -48,18 +48,20 @@ class Piles:
         hole = _hole(clues, rule, piled=bool(many)) if holes and (many or clues.n_zero) else 0.0
         if not (many or hole):
             return None
-        errors = np.minimum(np.diff(sizes, prepend=sizes[0]), _GAP_IN_TAIL * clues.typical)
+        # Equal steps in p grow wider as z-scores, so the piles understate those further out.
+        widest = 0.0 if clues.kind == "z" else _GAP_IN_TAIL * clues.typical
+        errors = np.minimum(np.diff(sizes, prepend=sizes[0]), widest)
         zero_edge = 2 * hole
         if many:
             places = np.flatnonzero(piled)
             reach = _reach(sizes[places], ordinary.counts[places], furthest)
-            weight = min(1.0, ordinary.counts[places].sum() / ordinary.total / _WIDESPREAD)
+            shares = ordinary.counts[places] / np.diff(ordinary.before[places + 1], prepend=0)
+            between = reach * np.minimum(shares / _WIDESPREAD, 1)
             above = np.minimum(places.searchsorted(np.arange(sizes.size)), places.size - 1)
-            nearby = np.maximum(reach[above], reach[np.maximum(above - 1, 0)])
-            errors = np.maximum(errors, weight * nearby)
+            errors = np.max([errors, between[above], between[np.maximum(above - 1, 0)]], axis=0)
             errors[places] = np.maximum(errors[places], reach)
             central = sizes[places] <= max(clues.typical, sizes[places[0]])
-            zero_edge = max(zero_edge, weight * float(reach[central].max()))
+            zero_edge = max(zero_edge, float(between[central].max()))
         # Piles that are closer together than the bins cannot be seen.
         errors = np.maximum(np.maximum(errors, min(2 * hole, furthest)), BIN_WIDTH / 2 * sizes)
         outermost = float(sizes[piled][-1] if many else sizes[-1])
