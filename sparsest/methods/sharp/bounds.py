@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from sparsest.errors import say
-from sparsest.findings import Bound, Verdict
+from sparsest.findings import Bound
 from sparsest.methods.sharp import search
 from sparsest.methods.sharp.known import KnownSigma
 from sparsest.methods.sharp.plan import Setting
@@ -87,9 +87,8 @@ def _gaussian_bound(problem: Problem, scale: Scale, alpha: float) -> Bound:
     return ranged if free.value == ranged.value else replace(free, notes=(_OUTSIDE_RANGE,))
 
 
-def verdict(problem: Problem, k0: int, scale: Scale, alpha: float) -> Verdict:
-    """Test "at most k0 non-zero means". The statistic is the bound of :func:`lower_bound`."""
-    bound = lower_bound(problem, scale, alpha)
+def pvalue(problem: Problem, k0: int, scale: Scale, alpha: float) -> search.PValue:
+    """Return the p-value of "at most k0 non-zero means", the dual of :func:`lower_bound`."""
     if isinstance(scale, Unknown):
         found = search.pvalue(problem.over(WHOLE_LINE), k0, alpha)
     elif isinstance(scale, Known):
@@ -101,4 +100,4 @@ def verdict(problem: Problem, k0: int, scale: Scale, alpha: float) -> Verdict:
             found = min(lowest, search.pvalue(problem.over(WHOLE_LINE), k0, alpha))
     if problem.held_to_unit_sigma:
         found = max(found, search.pvalue(problem.at(1.0), k0, alpha))
-    return Verdict(found.log, bound.value > k0, float(bound.value), found.checks, bound.notes)
+    return found

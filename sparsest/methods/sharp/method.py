@@ -38,8 +38,7 @@ class Sharp:
     def test(self, analysis: Analysis, k0: int) -> tuple[Verdict, int]:
         problem, alpha = self.problem(analysis), analysis.alpha
         bound, cautious = _checked_bound(analysis, problem)
-        verdict = bounds.verdict(problem, k0, analysis.model.scale, alpha)
-        found = search.PValue(verdict.log_pvalue, verdict.checks)
+        found = bounds.pvalue(problem, k0, analysis.model.scale, alpha)
         if cautious is not None:
             found = max(found, search.pvalue(cautious, k0, alpha))
         value = bound.value

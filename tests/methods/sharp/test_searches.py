@@ -185,8 +185,6 @@ def test_a_range_gets_the_documented_mix_of_three_results(sigma, signals):
     if ranged <= lowest:
         reached = search.lower_bound(three[0], 0.05).sigma_at_bound
         assert bound.sigma_at_bound == pytest.approx(reached, rel=1e-3)
-    assert not bounds.verdict(problem, bound.value, scale_of(sigma), 0.05).reject
+    assert bounds.pvalue(problem, bound.value, scale_of(sigma), 0.05).log > math.log(0.05)
     ranged, lowest, free = (search.pvalue(tests, 60, 0.05).log for tests in three)
-    assert bounds.verdict(problem, 60, scale_of(sigma), 0.05).log_pvalue == min(
-        free, max(ranged, lowest)
-    )
+    assert bounds.pvalue(problem, 60, scale_of(sigma), 0.05).log == min(free, max(ranged, lowest))
