@@ -1,8 +1,9 @@
 """Each test, statistic and threshold of Carpentier and Verzelen, under the name of its role.
 
-"Adaptive estimation of the sparsity in the Gaussian vector model". Docstrings cite its equations
-by their LaTeX labels. `estimate_sparsity` and `sparsity_test` with method="minimax" put the
-pieces together.
+The paper is "Adaptive estimation of the sparsity in the Gaussian vector model", arXiv:1703.00167.
+Each measurement is its mean plus independent normal noise, and Phi is the normal survival function.
+Names that start with `adaptive` serve a sigma that is known only to lie in a range.
+`estimate_sparsity` and `sparsity_test` with `method="minimax"` put the pieces together.
 """
 
 from sparsest.minimax.adaptive_tuning import IntermediateConstants

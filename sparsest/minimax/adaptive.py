@@ -66,7 +66,7 @@ class AdaptiveSample:
         )
 
     def _inverse_spread(self, k0: Floats) -> Floats:
-        """Return sigma_+ / sigma-hat (eq:def:siguv), or NaN where there is no usable estimate."""
+        """Return sigma_+ / sigma-hat (equation 47), or NaN where there is no usable estimate."""
         frequency = adaptive_tuning.variance_frequency(self.n, k0)
         value = self.function.least_value(frequency)
         allowed = np.exp(-((frequency * math.exp(-self.log_ratio)) ** 2) / 2)
@@ -79,7 +79,7 @@ class AdaptiveSample:
         return cutoff, float(counts_up_to(self.tail_counts, cutoff)[-1])
 
     def higher_criticism(self, k0: int, log_alpha: float) -> SingleCheck:
-        """Return T^{HC,var} (eq:rejection_HC_ad)."""
+        """Return T^{HC,var} (equation 49)."""
         log_pvalue = tuning.cutoff_log_pvalue(self.n, k0, self.tail_counts, CUTOFF_STRETCH)
         extreme = self._cutoff_count(log_alpha)[1]
         hypothesis = np.array([float(k0)])
@@ -101,7 +101,7 @@ class AdaptiveSample:
         )
 
     def bulk(self, k0: int, log_alpha: float) -> SingleCheck:
-        """Return T^{B,var} (eq:definition_Tb_alpha_ad)."""
+        """Return T^{B,var} (equation 55)."""
         if k0 == self.n:
             return always_true(NAMES[1], k0)
         s = adaptive_tuning.bulk_frequency(self.n, np.array([float(k0)]))
@@ -109,7 +109,7 @@ class AdaptiveSample:
         return _evidence(NAMES[1], self.function.bulk_statistics(s).item(), threshold, log_alpha)
 
     def intermediate(self, k0: int, log_alpha: float) -> SingleCheck:
-        """Return T^{I,var} (eq:rejection_intermediary_unknown), for k0 >= 20 sqrt(n)."""
+        """Return T^{I,var} (equation 61), for k0 >= 20 sqrt(n)."""
         if k0 == self.n:
             return always_true(NAMES[2], k0)
         parts = []

@@ -20,13 +20,13 @@ def _density(t: float) -> float:
 
 
 def variance_frequency(n: int, k0: Floats) -> Floats:
-    """Return v sigma_+ (eq:def:siguv)."""
+    """Return v sigma_+ (equation 47)."""
     return np.asarray(np.sqrt(2 * np.maximum(np.log1p(k0 / math.sqrt(n)), 1)))
 
 
 @dataclass(frozen=True)
 class CountMargin:
-    """u^{HC,var} (eq:rejection_Ntuv) as a function of the surprise, -log alpha."""
+    """u^{HC,var} (equation 50) as a function of the surprise, -log alpha."""
 
     log_weight: Floats
     chance_spread: Floats
@@ -64,7 +64,7 @@ class CountMargin:
 
 
 def bulk_frequency(n: int, k0: Floats) -> Floats:
-    """Return s^var_{k0} (eq:def_sbad), which is 1 up to k0 = sqrt(n), k0 = 0 included."""
+    """Return s^var_{k0} (equation 54), which is 1 up to k0 = sqrt(n), k0 = 0 included."""
     return np.asarray(np.sqrt(1 + np.log(np.maximum(k0 / math.sqrt(n), 1))))
 
 
@@ -74,7 +74,7 @@ def _bulk_centre_and_spread(n: int, k0: Floats) -> tuple[Floats, Floats]:
 
 
 def bulk_threshold(n: int, k0: int) -> tuning.Threshold:
-    """Return the threshold of eq:definition_Tb_alpha_ad."""
+    """Return the threshold of equation (55)."""
     centre, spread = _bulk_centre_and_spread(n, np.array([float(k0)]))
     return tuning.Threshold(centre.item(), spread.item(), math.log(2))
 
@@ -86,13 +86,13 @@ def bulk_thresholds(n: int, k0: Floats, log_alpha: float) -> Floats:
 
 
 def intermediate_tuning(n: int, k0: int, scale: int) -> tuple[float, float]:
-    """Return r_{k0,l} and w_l (eq:paramUV)."""
+    """Return r_{k0,l} and w_l (equation 58)."""
     return 4 * math.sqrt(math.log(k0 / scale)), tuning.intermediate_tuning(n, k0, scale)[1]
 
 
 @dataclass(frozen=True)
 class IntermediateConstants:
-    """The constants of eq:param_s, which make P_l(t) = gamma (zeta t^2 - kappa)."""
+    """The constants of equation (60), which make P_l(t) = gamma (zeta t^2 - kappa)."""
 
     kappa: float
     zeta: float
@@ -110,7 +110,7 @@ def intermediate_constants(r: float) -> IntermediateConstants:
 
 
 def intermediate_weight(r: float, xi: Floats) -> Floats:
-    """Return 2 r P_l(r xi) phi(r xi), the weight of eq:def_eta_alt2_log folded onto [0, 1]."""
+    """Return 2 r P_l(r xi) phi(r xi), the weight of equation (59) folded onto [0, 1]."""
     constants = intermediate_constants(r)
     squares = (r * xi) ** 2
     polynomial = constants.gamma * (constants.zeta * squares - constants.kappa)
@@ -118,7 +118,7 @@ def intermediate_weight(r: float, xi: Floats) -> Floats:
 
 
 def intermediate_threshold(n: int, k0: int, scale: int) -> tuning.Threshold:
-    """Return the threshold of eq:rejection_intermediary_unknown."""
+    """Return the threshold of equation (61)."""
     delta = intermediate_constants(intermediate_tuning(n, k0, scale)[0]).delta
     return tuning.Threshold(
         k0 * (1 + delta) + 32 * k0 * k0 / n,

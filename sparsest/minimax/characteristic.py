@@ -144,7 +144,7 @@ class Characteristic:
         return np.asarray(linear - self.n / 8 * (np.log1p(-rho) + rho))
 
     def bulk_statistics(self, s: Floats) -> Floats:
-        """Return Z^var(s) (definition_statistic), or NaN where phi_n is not positive up to s."""
+        """Return Z^var(s) (equation 53), or NaN where phi_n is not positive up to s."""
         statistics = np.full(s.shape, np.nan)
         defined = s <= self._log.edges[-1]
         if defined.any():
@@ -156,7 +156,7 @@ class Characteristic:
         return statistics
 
     def intermediate_statistic(self, r: float, w: float) -> float:
-        """Return V^var(r, w) (eq:def_eta_alt2_log), or NaN where phi_n is not positive up to w."""
+        """Return V^var(r, w) (equation 59), or NaN where phi_n is not positive up to w."""
         if w > self._log.edges[-1]:
             return math.nan
         points, weights = self._log.quadrature(w, math.ceil(r / 4))

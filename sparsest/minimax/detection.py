@@ -33,10 +33,28 @@ def _sum_of_squares(sigma: float, chunk: Floats) -> float:
 
 
 def chi_square_test(y: object, *, sigma: float = 1.0, alpha: float = 0.05) -> SingleTest:
-    """Test "every mean is zero" by S_2 = |y|^2 / sigma^2 - n, for a known sigma.
+    """Test "every mean is zero" by `S_2 = sum(y^2) / sigma^2 - n`, for a known sigma.
 
-    The p-value is exact: S_2 + n is chi-square with n degrees of freedom.
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    sigma : float
+        The standard deviation of the noise.
+    alpha : float
+        The level of the test.
 
+    Returns
+    -------
+    SingleTest
+        The p-value is exact: S_2 + n is chi-square with n degrees of freedom.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, section 4.1.
+
+    Examples
+    --------
     >>> result = chi_square_test([3.0, -1.0])
     >>> result.statistic, round(result.pvalue, 5)
     (8.0, 0.00674)
@@ -105,13 +123,29 @@ def _kurtosis_tail_bounds(n: int) -> tuple[float, dict[int, float]]:
 
 
 def kurtosis_test(y: object, *, alpha: float = 0.05) -> SingleTest:
-    """Test "every mean is zero" by S_4 = n |y|_4^4 / |y|_2^4 - 3, for any sigma.
+    """Test "every mean is zero" by `S_4 = n sum(y^4) / sum(y^2)^2 - 3`, for any sigma.
 
-    The paper prints |y|_2^2 in the denominator (eq:definition_S4), which is not scale-free. The
-    p-value is an upper bound at every n: the best of Cantelli's inequality and Markov's on the
-    exact even central moments up to order 24. It has power when under a third of the means are
-    non-zero.
+    It has power when under a third of the means are non-zero.
 
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    SingleTest
+        The p-value is conservative at every n: it is the best of Cantelli's inequality and Markov's
+        on the exact even central moments up to order 24.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (44), with its denominator squared.
+
+    Examples
+    --------
     >>> y = np.random.default_rng(0).normal(0, 7, size=10_000)
     >>> kurtosis_test(y).reject, kurtosis_test(y + 30 * (np.arange(10_000) < 100)).reject
     (False, True)

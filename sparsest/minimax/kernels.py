@@ -71,12 +71,12 @@ class Kernel:
 
     @classmethod
     def bulk(cls, s: float) -> "Kernel":
-        """Return kappa_s (eq:defintion_kappa)."""
+        """Return kappa_s (equation 14)."""
         return cls(2.0, s * s / 2, s, tapered=True)
 
     @classmethod
     def intermediate(cls, r: float, w: float) -> "Kernel":
-        """Return eta_{r,w} (eq:def_eta)."""
+        """Return eta_{r,w} (equation 20)."""
         height = r * math.sqrt(2 / math.pi) / math.erf(r / math.sqrt(2))
         return cls(height, (w - r) * (w + r) / 2, w, tapered=False)
 

@@ -102,7 +102,7 @@ class KnownSample:
         return SingleCheck(name, statistic, threshold.at(log_alpha) + allowance, log_pvalue)
 
     def higher_criticism(self, k0: int, log_alpha: float) -> SingleCheck:
-        """Return T^HC (eq:definition_rejection_HC)."""
+        """Return T^HC (equation 11)."""
         cutoff = tuning.higher_criticism_cutoff(self.n, log_alpha)
         t = np.arange(1.0, cutoff + 1)
         counts = counts_up_to(self.tail_counts, cutoff)
@@ -125,14 +125,14 @@ class KnownSample:
         return float(np.min(np.log((math.pi * t) ** 2 / 3) - root**2, initial=at_cutoff))
 
     def bulk(self, k0: int, log_alpha: float) -> SingleCheck:
-        """Return T^B (eq:definition_Tb_alpha)."""
+        """Return T^B (equation 17)."""
         if k0 == self.n:
             return always_true(NAMES[1], k0)
         threshold = tuning.bulk_threshold(self.n, k0)
         return self._fourier(NAMES[1], _bulk_kernel(self.n, k0), threshold, log_alpha)
 
     def intermediate(self, k0: int, log_alpha: float) -> SingleCheck:
-        """Return T^I (eq:rejection_intermediary), for k0 >= 20 sqrt(n)."""
+        """Return T^I (equation 22), for k0 >= 20 sqrt(n)."""
         if k0 == self.n:
             return always_true(NAMES[2], k0)
         parts = [
@@ -151,7 +151,7 @@ class KnownSample:
         return budget.verdict([test(k0, budget.log_share) for test in tests])
 
     def estimate(self, budget: Budget) -> Bound:
-        """Return k-hat (eq:estimation_sparsity). The sample must be read for all of K_0."""
+        """Return k-hat (equation 26). The sample must be read for all of K_0."""
         bulk, intermediate = [], []
         for k0, log_share in tuning.estimator_log_shares(self.n).items():
             log_alpha = budget.log_share + log_share

@@ -49,11 +49,30 @@ def _run(name: str, y: object, k0: int, sigma: NoiseLevel, alpha: float) -> Sing
 def higher_criticism_test(
     y: object, k0: int, *, sigma: NoiseLevel = 1.0, alpha: float = 0.05
 ) -> SingleTest:
-    """Test "at most k0 means are non-zero" by counting large values (T^HC, T^{HC,var}).
+    """Test "at most k0 means are non-zero" by counting large values: it finds a few large means.
 
-    It finds a few large means. The statistic shown is the count that is highest against its
-    threshold.
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    k0 : int
+        The most non-zero means that the null hypothesis allows.
+    sigma : float or (low, high)
+        The standard deviation of the noise, or a range that holds it.
+    alpha : float
+        The level of the test.
 
+    Returns
+    -------
+    SingleTest
+        Its statistic is the count that is highest against its threshold.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equations (11) and (49).
+
+    Examples
+    --------
     >>> y = [0.0] * 97 + [9.0] * 3
     >>> higher_criticism_test(y, 2).reject, higher_criticism_test(y, 3).reject
     (True, False)
@@ -62,10 +81,29 @@ def higher_criticism_test(
 
 
 def bulk_test(y: object, k0: int, *, sigma: NoiseLevel = 1.0, alpha: float = 0.05) -> SingleTest:
-    """Test "at most k0 means are non-zero" by the statistic Z or Z^var (T^B, T^{B,var}).
+    """Test "at most k0 means are non-zero" by the statistic Z: it finds many small means.
 
-    It finds many small means.
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    k0 : int
+        The most non-zero means that the null hypothesis allows.
+    sigma : float or (low, high)
+        The standard deviation of the noise, or a range that holds it.
+    alpha : float
+        The level of the test.
 
+    Returns
+    -------
+    SingleTest
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equations (17) and (55).
+
+    Examples
+    --------
     >>> import numpy as np
     >>> y = np.random.default_rng(0).normal(size=100_000) + 1.0
     >>> bulk_test(y, 1000).reject
@@ -77,10 +115,29 @@ def bulk_test(y: object, k0: int, *, sigma: NoiseLevel = 1.0, alpha: float = 0.0
 def intermediate_test(
     y: object, k0: int, *, sigma: NoiseLevel = 1.0, alpha: float = 0.05
 ) -> SingleTest:
-    """Test "at most k0 means are non-zero" by the statistics V or V^var (T^I, T^{I,var}).
+    """Test "at most k0 means are non-zero" by the statistics V: it finds middling means.
 
-    It needs k0 >= 20 sqrt(n), and finds middling means.
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    k0 : int
+        The most non-zero means that the null hypothesis allows. It must be at least 20 sqrt(n).
+    sigma : float or (low, high)
+        The standard deviation of the noise, or a range that holds it.
+    alpha : float
+        The level of the test.
 
+    Returns
+    -------
+    SingleTest
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equations (22) and (61).
+
+    Examples
+    --------
     >>> import numpy as np
     >>> y = np.random.default_rng(0).normal(size=100_000)
     >>> y[:30_000] += 3.0
@@ -93,11 +150,33 @@ def intermediate_test(
 def combined_test(
     y: object, k0: int, *, sigma: NoiseLevel = 1.0, alpha: float = 0.05
 ) -> SingleTest:
-    """Run the single tests at alpha / 2, or all three at alpha / 3 if k0 >= 20 sqrt(n).
+    """Test "at most k0 means are non-zero" by the single tests, which share alpha equally.
 
-    This is T^C or T^{C,var}. `sparsity_test(method="minimax")` adds the paper's random trimming
-    to the latter.
+    The intermediate test takes part if k0 >= 20 sqrt(n). For a range of sigma,
+    `sparsity_test(method="minimax")` adds the paper's random trimming.
 
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    k0 : int
+        The most non-zero means that the null hypothesis allows.
+    sigma : float or (low, high)
+        The standard deviation of the noise, or a range that holds it.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    SingleTest
+        Its statistic is the largest ratio of a statistic in `checks` to its threshold.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, sections 2.3 and 4.3.4.
+
+    Examples
+    --------
     >>> [check.name for check in combined_test([0.0] * 97 + [9.0] * 3, 2).checks if check.reject]
     ['higher_criticism']
     """
@@ -111,10 +190,30 @@ def rejected_hypotheses(
     alpha: float = 0.05,
     rng: Seed = None,
 ) -> range:
-    """Return each k for which "at most k means are non-zero" is rejected: those below k-hat.
+    """Return each k for which "at most k means are non-zero" is rejected.
 
-    The chance that any of them is true is at most alpha (cor:test_estimation).
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    sigma : float, (low, high) or "unknown"
+        The standard deviation of the noise.
+    alpha : float
+        The chance that any rejected hypothesis is true.
+    rng : seed or Generator, optional
+        Draws the trimming threshold, when sigma is not a number.
 
+    Returns
+    -------
+    range
+        Every k below the paper's lower bound, k-hat.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, Corollary 2.
+
+    Examples
+    --------
     >>> rejected_hypotheses([0.0] * 97 + [9.0] * 3)
     range(0, 3)
     """

@@ -27,8 +27,25 @@ def _count_from(t: float, chunk: Floats) -> int:
 
 
 def tail_count(y: object, t: float) -> int:
-    """Return N_t, the number of values with |y| >= t (eq:definition_Nt).
+    """Return N_t, the number of values that are at least t in absolute value.
 
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    t : float
+        The size from which values are counted, in the units of `y`.
+
+    Returns
+    -------
+    int
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (10).
+
+    Examples
+    --------
     >>> tail_count([0.3, -2.0, 5.1], 2)
     2
     """
@@ -46,8 +63,26 @@ def _evaluate(kernel: Kernel, x: ArrayLike) -> Floats | float:
 
 
 def bulk_kernel(x: ArrayLike, s: float) -> Floats | float:
-    """Return kappa_s(x), in the shape of `x` (eq:defintion_kappa).
+    """Return kappa_s(x), whose expectation is 1 at a mean of zero and fades at large means.
 
+    Parameters
+    ----------
+    x : array-like
+        Measurements, in units of sigma.
+    s : float
+        The frequency, as from `bulk_frequency`.
+
+    Returns
+    -------
+    float or ndarray
+        In the shape of `x`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (14).
+
+    Examples
+    --------
     >>> bulk_kernel([0.0, 3.0, float("inf")], 1.0).round(4)
     array([1.0925, 0.4211, 0.    ])
     """
@@ -59,8 +94,26 @@ def _intermediate(r: float, w: float) -> Kernel:
 
 
 def intermediate_kernel(x: ArrayLike, r: float, w: float) -> Floats | float:
-    """Return eta_{r,w}(x), in the shape of `x` (eq:def_eta).
+    """Return eta_{r,w}(x), whose expectation fades faster than that of `bulk_kernel`.
 
+    Parameters
+    ----------
+    x : array-like
+        Measurements, in units of sigma.
+    r, w : float
+        The truncation point and the frequency, as from `intermediate_tuning`.
+
+    Returns
+    -------
+    float or ndarray
+        In the shape of `x`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (20).
+
+    Examples
+    --------
     >>> round(intermediate_kernel(0.0, 2.0, 2.0), 4)
     1.6718
     """
@@ -73,8 +126,28 @@ def _statistic(y: object, kernel: Kernel, sigma: float) -> float:
 
 
 def bulk_statistic(y: object, s: float, *, sigma: float = 1.0) -> float:
-    """Return Z(s), the sum of 1 - kappa_s(y / sigma) (eq:definition_Z).
+    """Return Z(s), whose expectation is at most the number of non-zero means.
 
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    s : float
+        The frequency, as from `bulk_frequency`.
+    sigma : float
+        The standard deviation of the noise.
+
+    Returns
+    -------
+    float
+        The sum of `1 - bulk_kernel(y / sigma, s)`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (15).
+
+    Examples
+    --------
     >>> round(bulk_statistic([0.0, 1e300, float("inf")], 1.0), 4)
     1.9075
     """
@@ -82,8 +155,28 @@ def bulk_statistic(y: object, s: float, *, sigma: float = 1.0) -> float:
 
 
 def intermediate_statistic(y: object, r: float, w: float, *, sigma: float = 1.0) -> float:
-    """Return V(r, w), the sum of 1 - eta_{r,w}(y / sigma).
+    """Return V(r, w), a count of the non-zero means that is less biased and noisier than Z(s).
 
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    r, w : float
+        The truncation point and the frequency, as from `intermediate_tuning`.
+    sigma : float
+        The standard deviation of the noise.
+
+    Returns
+    -------
+    float
+        The sum of `1 - intermediate_kernel(y / sigma, r, w)`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, section 2.2.3.
+
+    Examples
+    --------
     >>> round(intermediate_statistic([0.0, 1e300], 2.0, 2.0), 4)
     0.3282
     """
@@ -105,8 +198,26 @@ def _mean_deficit(source: Source, n: int, frequency: float) -> float:
 
 
 def characteristic_function(y: object, frequency: float) -> float:
-    """Return the mean of cos(frequency * y) (eq:definition_empirical_fourier).
+    """Return the real part of the empirical characteristic function.
 
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    frequency : float
+        A positive number.
+
+    Returns
+    -------
+    float
+        The mean of `cos(frequency * y)`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (16).
+
+    Examples
+    --------
     >>> round(characteristic_function([0.0, 1.0], 2.0), 4)
     0.2919
     """
@@ -115,8 +226,27 @@ def characteristic_function(y: object, frequency: float) -> float:
 
 
 def variance_estimate(y: object, k0: int, *, sigma_high: float) -> float:
-    """Return the estimate of sigma^2 from the characteristic function (eq:def:siguv).
+    """Return the estimate of the noise variance from the characteristic function.
 
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    k0 : int
+        The most non-zero means that the null hypothesis allows.
+    sigma_high : float
+        The largest standard deviation that the noise can have.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (47).
+
+    Examples
+    --------
     >>> noise = np.random.default_rng(0).normal(0, 1.5, 100_000)
     >>> round(variance_estimate(noise, 0, sigma_high=2.0) ** 0.5, 1)
     1.5
@@ -148,10 +278,28 @@ def _characteristic(y: object, top: float, sigma_high: float) -> tuple[Character
 
 
 def adaptive_bulk_statistic(y: object, s: float, *, sigma_high: float) -> float:
-    """Return Z^var(s) (definition_statistic).
+    """Return Z^var(s), the counterpart of `bulk_statistic` from which sigma cancels.
 
-    If a value exceeds 2,048 sigma_high, the result is a close lower bound on Z^var(s).
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    s : float
+        The frequency, as from `adaptive_bulk_frequency`.
+    sigma_high : float
+        The largest standard deviation that the noise can have.
 
+    Returns
+    -------
+    float
+        If a value exceeds 2,048 `sigma_high`, this is a close lower bound on the statistic.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (53).
+
+    Examples
+    --------
     >>> round(adaptive_bulk_statistic([0.0] * 99 + [50.0], 1.0, sigma_high=1.0), 2)
     1.0
     """
@@ -160,10 +308,28 @@ def adaptive_bulk_statistic(y: object, s: float, *, sigma_high: float) -> float:
 
 
 def adaptive_intermediate_statistic(y: object, r: float, w: float, *, sigma_high: float) -> float:
-    """Return V^var(r, w) (eq:def_eta_alt2_log), for r >= 3.
+    """Return V^var(r, w), the counterpart of `intermediate_statistic` from which sigma cancels.
 
-    If a value exceeds 2,048 sigma_high, the result is a close lower bound on V^var(r, w).
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+    r, w : float
+        As from `adaptive_intermediate_tuning`. `r` must be at least 3.
+    sigma_high : float
+        The largest standard deviation that the noise can have.
 
+    Returns
+    -------
+    float
+        If a value exceeds 2,048 `sigma_high`, this is a close lower bound on the statistic.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (59).
+
+    Examples
+    --------
     >>> round(adaptive_intermediate_statistic([0.0] * 99 + [50.0], 5.0, 1.0, sigma_high=1.0), 2)
     1.01
     """
@@ -175,8 +341,22 @@ def adaptive_intermediate_statistic(y: object, r: float, w: float, *, sigma_high
 def lower_half_spread(y: object) -> float:
     """Return sigma-bar, the root of 2/n times the sum of the n // 2 smallest squares.
 
-    On pure noise it tends to 0.378 sigma (lem:calcsig).
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
 
+    Returns
+    -------
+    float
+        On pure noise it tends to 0.378 sigma.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, appendix A.
+
+    Examples
+    --------
     >>> round(lower_half_spread([3.0, -4.0, 10.0, 20.0]) ** 2, 10)
     12.5
     """
@@ -185,8 +365,24 @@ def lower_half_spread(y: object) -> float:
 
 
 def noise_interval(y: object) -> NoiseInterval:
-    """Return the corrected interval for sigma of lem:calcsig, with its chance of failing.
+    """Return an interval for sigma that holds if at least half of the means are zero.
 
+    Parameters
+    ----------
+    y : array-like
+        The measurements, with none missing.
+
+    Returns
+    -------
+    NoiseInterval
+        From 0.9 to 17 times `lower_half_spread` rounded down to a power of two.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, Lemma 1, with its factors corrected.
+
+    Examples
+    --------
     >>> found = noise_interval(np.random.default_rng(0).normal(size=2000))
     >>> found.low, found.high, found.failure_probability < 1e-6
     (0.225, 4.25, True)

@@ -20,8 +20,26 @@ def _step(t: int) -> float:
 
 
 def higher_criticism_cutoff(n: int, *, alpha: float = 0.05) -> int:
-    """Return t* = ceil(sqrt(2 log(4 n / alpha))). A value beyond t* sigma counts as a signal.
+    """Return t*: every value beyond t* sigma counts as a non-zero mean.
 
+    Parameters
+    ----------
+    n : int
+        The number of measurements.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    int
+        `ceil(sqrt(2 log(4 n / alpha)))`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, section 2.2.1.
+
+    Examples
+    --------
     >>> higher_criticism_cutoff(6033)
     6
     """
@@ -29,8 +47,27 @@ def higher_criticism_cutoff(n: int, *, alpha: float = 0.05) -> int:
 
 
 def higher_criticism_threshold(n: int, k0: int, t: int, *, alpha: float = 0.05) -> float:
-    """Return k0 + 2 (n - k0) Phi(t) + u^HC, for the count at t sigma (eq:rejection_Nt).
+    """Return the `tail_count` at t sigma from which the higher-criticism test rejects.
 
+    Parameters
+    ----------
+    n, k0, t : int
+        The number of measurements, the most non-zero means under the null hypothesis, and the size
+        from which values are counted, in units of sigma.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    float
+        `k0 + 2 (n - k0) Phi(t) + u^HC`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equations (11) and (12).
+
+    Examples
+    --------
     >>> round(higher_criticism_threshold(10_000, 50, 3), 2)
     99.68
     """
@@ -41,8 +78,24 @@ def higher_criticism_threshold(n: int, k0: int, t: int, *, alpha: float = 0.05) 
 
 
 def bulk_frequency(n: int, k0: int) -> float:
-    """Return s_{k0} = sqrt(log(e k0^2 / n)), or 1 if that is larger.
+    """Return s_{k0}, the frequency of the bulk test.
 
+    Parameters
+    ----------
+    n, k0 : int
+        The number of measurements, and the most non-zero means under the null hypothesis.
+
+    Returns
+    -------
+    float
+        `sqrt(log(e k0^2 / n))`, or 1 if that is larger.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, section 2.2.2.
+
+    Examples
+    --------
     >>> bulk_frequency(10_000, 0), round(bulk_frequency(10_000, 1000), 4)
     (1.0, 2.3675)
     """
@@ -50,8 +103,25 @@ def bulk_frequency(n: int, k0: int) -> float:
 
 
 def bulk_threshold(n: int, k0: int, *, alpha: float = 0.05) -> float:
-    """Return k0 + u^B, the threshold of Z(s_{k0}) (eq:definition_Tb_alpha).
+    """Return k0 + u^B, the `bulk_statistic` from which the bulk test rejects.
 
+    Parameters
+    ----------
+    n, k0 : int
+        The number of measurements, and the most non-zero means under the null hypothesis.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (17).
+
+    Examples
+    --------
     >>> round(bulk_threshold(10_000, 0), 2)
     895.65
     """
@@ -59,8 +129,24 @@ def bulk_threshold(n: int, k0: int, *, alpha: float = 0.05) -> float:
 
 
 def intermediate_scales(n: int, k0: int) -> tuple[int, ...]:
-    """Return the dyadic collection L_{k0} of scales l. It is empty when k0 < 20 sqrt(n).
+    """Return L_{k0}, the scales l that the intermediate test tries.
 
+    Parameters
+    ----------
+    n, k0 : int
+        The number of measurements, and the most non-zero means under the null hypothesis.
+
+    Returns
+    -------
+    tuple of int
+        Each is twice the last. There are none when k0 < 20 sqrt(n).
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, section 2.2.3.
+
+    Examples
+    --------
     >>> intermediate_scales(1_000_000, 100_000), intermediate_scales(1_000_000, 100)
     ((10000, 20000), ())
     """
@@ -68,8 +154,24 @@ def intermediate_scales(n: int, k0: int) -> tuple[int, ...]:
 
 
 def intermediate_tuning(n: int, k0: int, scale: int) -> tuple[float, float]:
-    """Return r_{k0,l} and w_l at the scale l (eq:param).
+    """Return r_{k0,l} and w_l, the tuning of `intermediate_statistic` at one scale.
 
+    Parameters
+    ----------
+    n, k0, scale : int
+        The number of measurements, the most non-zero means under the null hypothesis, and one of
+        their `intermediate_scales`.
+
+    Returns
+    -------
+    tuple of float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (21).
+
+    Examples
+    --------
     >>> [round(value, 4) for value in intermediate_tuning(1_000_000, 100_000, 10_000)]
     [2.146, 1.5174]
     """
@@ -77,8 +179,26 @@ def intermediate_tuning(n: int, k0: int, scale: int) -> tuple[float, float]:
 
 
 def intermediate_threshold(n: int, k0: int, scale: int, *, alpha: float = 0.05) -> float:
-    """Return k0 + l + u^I, the threshold of V(r_{k0,l}, w_l) (eq:rejection_intermediary).
+    """Return k0 + l + u^I, the `intermediate_statistic` from which one scale rejects.
 
+    Parameters
+    ----------
+    n, k0, scale : int
+        The number of measurements, the most non-zero means under the null hypothesis, and one of
+        their `intermediate_scales`.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (22).
+
+    Examples
+    --------
     >>> round(intermediate_threshold(1_000_000, 100_000, 10_000))
     118359
     """
@@ -87,8 +207,26 @@ def intermediate_threshold(n: int, k0: int, scale: int, *, alpha: float = 0.05) 
 
 
 def estimator_levels(n: int, *, alpha: float = 0.05) -> dict[int, float]:
-    """Return the level alpha_{k0} of each k0 in the estimator's collection K_0.
+    """Return the share of alpha that the estimator spends on each k0 that it tries.
 
+    Parameters
+    ----------
+    n : int
+        The number of measurements.
+    alpha : float
+        The chance of a bound that is too high.
+
+    Returns
+    -------
+    dict
+        The level alpha_{k0} of each k0 in the collection K_0.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, section 3.1.
+
+    Examples
+    --------
     >>> {k0: round(level, 5) for k0, level in estimator_levels(20).items()}
     {5: 0.01013, 10: 0.00253, 20: 0.00113}
     """
@@ -97,8 +235,25 @@ def estimator_levels(n: int, *, alpha: float = 0.05) -> dict[int, float]:
 
 
 def variance_frequency(n: int, k0: int, *, sigma_high: float) -> float:
-    """Return v, the frequency at which the variance is estimated (eq:def:siguv).
+    """Return v, the frequency of `variance_estimate`.
 
+    Parameters
+    ----------
+    n, k0 : int
+        The number of measurements, and the most non-zero means under the null hypothesis.
+    sigma_high : float
+        The largest standard deviation that the noise can have.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (47).
+
+    Examples
+    --------
     >>> round(variance_frequency(10_000, 0, sigma_high=2.0), 4)
     0.7071
     """
@@ -108,8 +263,26 @@ def variance_frequency(n: int, k0: int, *, sigma_high: float) -> float:
 
 
 def adaptive_higher_criticism_cutoff(n: int, *, alpha: float = 0.05) -> int:
-    """Return ceil(2 sqrt(2 log(4 n / alpha))), section 4's t*, in units of sigma_+.
+    """Return t*: every value beyond t* times the largest sigma counts as a non-zero mean.
 
+    Parameters
+    ----------
+    n : int
+        The number of measurements.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    int
+        `ceil(2 sqrt(2 log(4 n / alpha)))`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, section 4.3.1.
+
+    Examples
+    --------
     >>> adaptive_higher_criticism_cutoff(6033)
     11
     """
@@ -120,8 +293,29 @@ def adaptive_higher_criticism_cutoff(n: int, *, alpha: float = 0.05) -> int:
 def adaptive_higher_criticism_margin(
     n: int, k0: int, t: int, *, sigma: tuple[float, float], alpha: float = 0.05
 ) -> float:
-    """Return u^{HC,var} (eq:rejection_Ntuv). The rest of the threshold depends on the data.
+    """Return u^{HC,var}, by which a count must exceed its estimated null mean to reject.
 
+    Parameters
+    ----------
+    n, k0, t : int
+        The number of measurements, the most non-zero means under the null hypothesis, and the size
+        from which values are counted, in units of the largest sigma.
+    sigma : (low, high)
+        The range of the standard deviation of the noise.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    float
+        The rest of the threshold depends on the data.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (50).
+
+    Examples
+    --------
     >>> round(adaptive_higher_criticism_margin(10_000, 50, 3, sigma=(1.0, 1.0)), 2)
     53.79
     """
@@ -136,8 +330,24 @@ def adaptive_higher_criticism_margin(
 
 
 def adaptive_bulk_frequency(n: int, k0: int) -> float:
-    """Return s^var_{k0} = sqrt(1 + log(k0 / sqrt n)), or 1 if that is larger (eq:def_sbad).
+    """Return s^var_{k0}, the frequency of the bulk test for a range of sigma.
 
+    Parameters
+    ----------
+    n, k0 : int
+        The number of measurements, and the most non-zero means under the null hypothesis.
+
+    Returns
+    -------
+    float
+        `sqrt(1 + log(k0 / sqrt(n)))`, or 1 if that is larger.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (54).
+
+    Examples
+    --------
     >>> round(adaptive_bulk_frequency(10_000, 1000), 4)
     1.8173
     """
@@ -146,8 +356,25 @@ def adaptive_bulk_frequency(n: int, k0: int) -> float:
 
 
 def adaptive_bulk_threshold(n: int, k0: int, *, alpha: float = 0.05) -> float:
-    """Return the threshold of Z^var(s^var_{k0}) (eq:definition_Tb_alpha_ad).
+    """Return the `adaptive_bulk_statistic` from which the bulk test rejects.
 
+    Parameters
+    ----------
+    n, k0 : int
+        The number of measurements, and the most non-zero means under the null hypothesis.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (55).
+
+    Examples
+    --------
     >>> round(adaptive_bulk_threshold(10_000, 0), 2)
     1266.64
     """
@@ -155,8 +382,24 @@ def adaptive_bulk_threshold(n: int, k0: int, *, alpha: float = 0.05) -> float:
 
 
 def adaptive_intermediate_tuning(n: int, k0: int, scale: int) -> tuple[float, float]:
-    """Return section 4's r_{k0,l} and w_l at the scale l (eq:paramUV).
+    """Return r_{k0,l} and w_l, the tuning of `adaptive_intermediate_statistic` at one scale.
 
+    Parameters
+    ----------
+    n, k0, scale : int
+        The number of measurements, the most non-zero means under the null hypothesis, and one of
+        their `intermediate_scales`.
+
+    Returns
+    -------
+    tuple of float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (58).
+
+    Examples
+    --------
     >>> [round(value, 4) for value in adaptive_intermediate_tuning(1_000_000, 100_000, 10_000)]
     [6.0697, 1.5174]
     """
@@ -164,10 +407,23 @@ def adaptive_intermediate_tuning(n: int, k0: int, scale: int) -> tuple[float, fl
 
 
 def adaptive_intermediate_constants(r: float) -> IntermediateConstants:
-    """Return kappa_l, zeta_l, gamma_l and delta_l at r = r_{k0,l} (eq:param_s).
+    """Return the constants of the weight in `adaptive_intermediate_statistic`.
 
-    The paper's r is above 4.7. Near r = 1.37, kappa_l meets zeta_l, so r must be at least 2.
+    Parameters
+    ----------
+    r : float
+        At least 2, because kappa_l meets zeta_l near 1.37. The paper's r is above 4.7.
 
+    Returns
+    -------
+    IntermediateConstants
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (60).
+
+    Examples
+    --------
     >>> round(adaptive_intermediate_constants(5.0).gamma, 4)
     0.5001
     """
@@ -175,8 +431,26 @@ def adaptive_intermediate_constants(r: float) -> IntermediateConstants:
 
 
 def adaptive_intermediate_threshold(n: int, k0: int, scale: int, *, alpha: float = 0.05) -> float:
-    """Return the threshold of V^var(r_{k0,l}, w_l) (eq:rejection_intermediary_unknown).
+    """Return the `adaptive_intermediate_statistic` from which one scale rejects.
 
+    Parameters
+    ----------
+    n, k0, scale : int
+        The number of measurements, the most non-zero means under the null hypothesis, and one of
+        their `intermediate_scales`.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (61).
+
+    Examples
+    --------
     >>> round(adaptive_intermediate_threshold(1_000_000, 100_000, 10_000))
     471763
     """

@@ -1,4 +1,4 @@
-"""The randomly trimmed combined test for a noise level within a range (sec:combination_uv)."""
+"""The randomly trimmed combined test for a noise level within a range (section 4.3.4)."""
 
 from dataclasses import dataclass, replace
 

@@ -64,7 +64,7 @@ def cutoff_log_pvalue(n: int, k0: int, tail_counts: Floats, stretch: int = 1) ->
 
 
 def higher_criticism_margin(n: int, t: Floats, log_alpha: float) -> Floats:
-    """Return u^HC (eq:rejection_Nt)."""
+    """Return u^HC (equation 12)."""
     exponent = np.log(math.pi**2 / 3) + 2 * np.log(t) - log_alpha
     return np.asarray(2 * np.sqrt(n * special.ndtr(-t) * exponent) + 2 / 3 * exponent)
 
@@ -80,7 +80,7 @@ def bulk_frequency(n: int, k0: int) -> float:
 
 
 def bulk_threshold(n: int, k0: int) -> Threshold:
-    """Return k0 + u^B (eq:definition_Tb_alpha)."""
+    """Return k0 + u^B (equation 17)."""
     s = bulk_frequency(n, k0)
     return Threshold(k0, math.sqrt(8 * math.e * max(k0 * k0, n)) / s, math.log(2))
 
@@ -93,7 +93,7 @@ def intermediate_scales(n: int, k0: int) -> tuple[int, ...]:
 
 
 def intermediate_tuning(n: int, k0: int, scale: int) -> tuple[float, float]:
-    """Return r_{k0,l} and w_l (eq:param)."""
+    """Return r_{k0,l} and w_l (equation 21)."""
     return math.sqrt(2 * math.log(k0 / scale)), math.sqrt(math.log(scale * scale / n) / 2)
 
 
@@ -104,7 +104,7 @@ def scale_log_weight(n: int, k0: int, scale: int) -> float:
 
 
 def intermediate_threshold(n: int, k0: int, scale: int) -> Threshold:
-    """Return k0 + l + u^I (eq:rejection_intermediary)."""
+    """Return k0 + l + u^I (equation 22)."""
     spread = math.sqrt(2 * scale * math.sqrt(n))
     return Threshold(k0 + scale, spread, scale_log_weight(n, k0, scale))
 

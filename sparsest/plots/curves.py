@@ -35,7 +35,7 @@ class HistogramCurve(Record):
     """Bars and a noise curve, both in values per unit of the axis.
 
     The curve is what `sigma` gives if every mean is 0. `sigma_fitted` says that sigma was not
-    stated, and was read from the median size. Data without signs are `folded`: the axis is |y|.
+    stated, and was read from the median size. Data without signs are `folded`: the axis is `|y|`.
     """
 
     edges: tuple[float, ...]
@@ -69,6 +69,19 @@ def histogram_curve(
 ) -> HistogramCurve:
     """Return the histogram of `y`, and the curve that pure noise would follow.
 
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    sigma, nan_policy, df, resolution, total_tests
+        As in `estimate_sparsity`.
+
+    Returns
+    -------
+    HistogramCurve
+
+    Examples
+    --------
     >>> curve = histogram_curve(np.random.default_rng(0).normal(size=1000))
     >>> round(np.diff(curve.edges) @ curve.heights) + curve.n_outside
     1000
@@ -99,8 +112,23 @@ def histogram_curve(
 
 
 def pvalue_curve(y: Any, k0s: ArrayLike | None = None, **options: Any) -> PvalueCurve:
-    """Return the p-value of `sparsity_test` at each k0: by default, from 0 to past the bound.
+    """Return the p-value of "at most k0 means are non-zero" at each k0.
 
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    k0s : array-like, optional
+        The hypotheses to test. By default they run from 0 to past the bound.
+    **options
+        Those of `sparsity_test`.
+
+    Returns
+    -------
+    PvalueCurve
+
+    Examples
+    --------
     >>> curve = pvalue_curve([9.0, 8.0, 0.3, -0.5, 1.1])
     >>> [k0 for k0, log_p in zip(curve.k0s, curve.log_pvalues) if log_p <= math.log(0.05)]
     [0, 1]
@@ -121,8 +149,25 @@ def pvalue_curve(y: Any, k0s: ArrayLike | None = None, **options: Any) -> Pvalue
 def sigma_curve(
     y: Any, sigmas: ArrayLike | None = None, *, sigma: Sigma = 1.0, **options: Any
 ) -> SigmaSensitivity:
-    """Return the bound under each noise level: by default, around `sigma` and the data's spread.
+    """Return the lower bound under each noise level.
 
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    sigmas : array-like, optional
+        The noise levels to assume. By default they surround `sigma` and the spread of the data.
+    sigma : float, (low, high) or "unknown"
+        The noise level that the analysis states.
+    **options
+        Those of `sigma_sensitivity`.
+
+    Returns
+    -------
+    SigmaSensitivity
+
+    Examples
+    --------
     >>> curve = sigma_curve([9.0, 8.0, 0.3, -0.5, 1.1], [1, 10], method="counts")
     >>> curve.lower_bounds
     (2, 0)
@@ -141,8 +186,23 @@ def sigma_curve(
 
 
 def profile_curve(y: Any, thresholds: ArrayLike | None = None, **options: Any) -> EffectProfile:
-    """Return the effect profile: by default, at sizes from 0 up to the largest values.
+    """Return simultaneous bounds on how many means exceed each size.
 
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    thresholds : array-like, optional
+        The sizes, in the units of `y`. By default they run from 0 to the largest values.
+    **options
+        Those of `effect_profile`.
+
+    Returns
+    -------
+    EffectProfile
+
+    Examples
+    --------
     >>> profile_curve([9.0, 8.0, 0.3, -0.5, 1.1], [3, 20]).lower
     (2, 0)
     """

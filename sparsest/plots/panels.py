@@ -31,9 +31,24 @@ def matplotlib_module(name: str) -> ModuleType:
 def histogram(y: Any, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
     """Plot the histogram against the curve that pure noise would follow.
 
-    The options are `sigma`, `nan_policy`, `df`, `resolution` and `total_tests`. Heights are on
-    a square-root scale, which shows the tails and makes the sampling error of all bars alike.
+    Heights are on a square-root scale, which shows the tails and makes the sampling error of all
+    bars alike.
 
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    ax : Axes, optional
+        Where to draw. By default it is a new figure.
+    **options
+        `sigma`, `nan_policy`, `df`, `resolution` and `total_tests`, as in `estimate_sparsity`.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
     >>> from matplotlib.figure import Figure
     >>> histogram([0.3, -1.2, 4.5], ax=Figure().subplots()).get_title(loc="left")
     'Data against noise'
@@ -60,8 +75,23 @@ def pvalue_curve(
 ) -> "Axes":
     """Plot the p-value of "at most k0 means are non-zero". It passes alpha at the bound.
 
-    The options are those of `sparsity_test`.
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    k0s : array-like, optional
+        The hypotheses to test. By default they run from 0 to past the bound.
+    ax : Axes, optional
+        Where to draw. By default it is a new figure.
+    **options
+        Those of `sparsity_test`.
 
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
     >>> from matplotlib.figure import Figure
     >>> pvalue_curve([0.3, -1.2, 4.5], ax=Figure().subplots()).get_ylabel()
     'p-value'
@@ -94,8 +124,25 @@ def sigma_curve(
 ) -> "Axes":
     """Plot the lower bound against the assumed noise level, and mark the stated `sigma`.
 
-    The other options are those of `sigma_sensitivity`.
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    sigmas : array-like, optional
+        The noise levels to assume. By default they surround `sigma` and the spread of the data.
+    sigma : float, (low, high) or "unknown"
+        The noise level that the analysis states.
+    ax : Axes, optional
+        Where to draw. By default it is a new figure.
+    **options
+        Those of `sigma_sensitivity`.
 
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
     >>> from matplotlib.figure import Figure
     >>> sigma_curve([0.3, -1.2, 4.5], [1, 2], ax=Figure().subplots()).get_xlabel()
     'assumed sigma'
@@ -124,9 +171,26 @@ def effect_profile(
 ) -> "Axes":
     """Plot simultaneous bounds on how many means exceed each size.
 
-    The options are those of `sparsest.effect_profile`. Between two thresholds, each step
-    takes the weaker of their bounds, so the band holds at every size.
+    Between two thresholds, each step takes the weaker of their bounds, so the band holds at every
+    size.
 
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    thresholds : array-like, optional
+        The sizes, in the units of `y`. By default they run from 0 to the largest values.
+    ax : Axes, optional
+        Where to draw. By default it is a new figure.
+    **options
+        Those of `sparsest.effect_profile`.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
     >>> from matplotlib.figure import Figure
     >>> effect_profile([0.3, -1.2, 4.5], ax=Figure().subplots()).get_xlabel()
     'size'

@@ -30,6 +30,17 @@ _PROFILED = (Gaussian, Student, Known, Independent, Local, Whole)
 def check_figure_path(path: str | PathLike[str]) -> Path:
     """Return `path` if a figure can be drawn and saved there. Call it before a long read.
 
+    Parameters
+    ----------
+    path : str or path
+        A file name that ends with .png, .pdf, .svg, .jpg or .jpeg, in a folder that exists.
+
+    Returns
+    -------
+    Path
+
+    Examples
+    --------
     >>> check_figure_path("report.png").suffix
     '.png'
     """
@@ -46,11 +57,24 @@ def check_figure_path(path: str | PathLike[str]) -> Path:
 
 
 def report_figure(y: Any, path: str | PathLike[str], *, title: str = "", **options: Any) -> None:
-    """Save every plot that applies, under the options of `estimate_sparsity`. Needs no display.
+    """Save every plot that applies in one file. It needs no display.
 
-    The effect profile is left out unless sigma is known and the values are a whole, independent
-    sample, and not from p-values. `title` is shown as it is, never read as mathematics.
+    With null draws, those are `tail_counts` and `pvalue_curve`. The effect profile is left out
+    unless sigma is known and the values are a whole, independent sample, and not from p-values.
 
+    Parameters
+    ----------
+    y : array-like, Scores or Sketch
+        The test statistics.
+    path : str or path
+        A file name that ends with .png, .pdf, .svg, .jpg or .jpeg, in a folder that exists.
+    title : str
+        Shown as it is, never read as mathematics.
+    **options
+        Those of `estimate_sparsity`.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     report_figure([0.3, -1.2, 4.5], f"{folder}/report.svg", title="Three values")

@@ -91,7 +91,11 @@ def attach() -> None:
     """Attach the R package sparsest to this process's rpy2 session, starting R if need be.
 
     Its functions then call this Python directly, without reticulate. In Jupyter, call it once
-    before the `%%R` cells that use them::
+    before the `%%R` cells that use them.
+
+    Examples
+    --------
+    With R and rpy2 installed::
 
         import sparsest.r
         sparsest.r.attach()

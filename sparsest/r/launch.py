@@ -20,10 +20,27 @@ def _wait(child: "subprocess.Popen[bytes]") -> int:
 
 
 def run(script: str | None = None, args: Sequence[str] = ()) -> int:
-    """Run `script` as Rscript would, or open a console if it is None. Return the exit status.
+    """Run an R script as Rscript would, or open a console, with the R package attached.
 
-    The script reads `args` with `commandArgs(trailingOnly = TRUE)`. R's `quit()` ends its whole
-    process, which is why R gets one of its own.
+    R's `quit()` ends its whole process, which is why R gets one of its own.
+
+    Parameters
+    ----------
+    script : str, optional
+        The path of an R script. Without one, a console opens.
+    args : sequence of str
+        What the script reads with `commandArgs(trailingOnly = TRUE)`.
+
+    Returns
+    -------
+    int
+        R's exit status.
+
+    Examples
+    --------
+    With R and rpy2 installed::
+
+        status = sparsest.r.run("analysis.R", ["counts.csv"])
     """
     if os.name == "nt":
         raise InputError(

@@ -70,9 +70,14 @@ def measure(reference: Reference) -> RoutineAccuracy:
 def verify() -> Verification:
     """Check this installation's numerics against values computed independently at 50 digits.
 
-    The result records the versions, the platform, and each routine's peak and RMS error. A
-    mismatch, a NaN or an error in any routine makes `passed` false.
+    Returns
+    -------
+    Verification
+        The versions, the platform, and each routine's peak and RMS error. A mismatch, a NaN or an
+        error in any routine makes `passed` false.
 
+    Examples
+    --------
     >>> verify().passed
     True
     """

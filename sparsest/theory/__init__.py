@@ -1,7 +1,8 @@
 """The theory of Carpentier and Verzelen as code: what can be detected, and what cannot.
 
 The model is Y_i = theta_i + sigma * noise for i = 1..n. The null hypothesis has at most `k0`
-non-zero means, and the alternative has at most `k0 + delta`. Nothing here reads data.
+non-zero means, and the alternative has at most `k0 + delta`. Nothing here reads data, and a
+setting that a result does not cover raises `InputError`.
 """
 
 from sparsest.theory.chebyshev import MomentMatchedPriors, a_m, moment_matched_priors

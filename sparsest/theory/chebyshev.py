@@ -1,4 +1,4 @@
-"""Two measures of unequal mass whose first m moments agree (lem:nemirovski2).
+"""Two measures of unequal mass whose first m moments agree (Lemma 3).
 
 The paper gets them from the Hahn-Banach theorem. Here they are explicit. In x = t^2, a polynomial
 of degree m/2 is fixed by its values at the m/2 + 1 extremal points x_i of the Chebyshev polynomial
@@ -23,7 +23,7 @@ _MOST_MOMENTS = 10**6
 
 @dataclass(frozen=True, kw_only=True)
 class MomentMatchedPriors(Record):
-    """Symmetric measures on a_m <= |t| <= 1, of mass p and 1, with equal moments 1 to m."""
+    """Symmetric measures on `a_m <= |t| <= 1`, of mass p and 1, with equal moments 1 to m."""
 
     m: int
     p: float
@@ -56,11 +56,28 @@ def extremal_points(m: int, edge: float) -> tuple[Floats, Floats]:
 
 
 def a_m(m: int, p: float) -> float:
-    """Return tanh(arccosh((1 + p)/(1 - p)) / m), for an even m and p in (0, 1) (eq:defintion_am).
+    """Return the widest gap around 0 that two moment-matched measures can leave.
 
-    It is the widest gap around 0 that two symmetric measures on [-1, 1] can leave if their masses
-    are p and 1 and their moments 1 to m agree.
+    The measures are symmetric on [-1, 1], their masses are p and 1, and their moments 1 to m agree.
 
+    Parameters
+    ----------
+    m : int
+        How many moments agree, an even number.
+    p : float
+        The mass of the lighter measure, between 0 and 1.
+
+    Returns
+    -------
+    float
+        `tanh(arccosh((1 + p) / (1 - p)) / m)`.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (75).
+
+    Examples
+    --------
     >>> round(a_m(2, 0.25), 12), f"{a_m(10, 1e-40):.3g}"
     (0.5, '2e-21')
     """
@@ -69,8 +86,27 @@ def a_m(m: int, p: float) -> float:
 
 
 def moment_matched_priors(m: int, p: float) -> MomentMatchedPriors:
-    """Return the measures nu_0 and nu_1 of lem:nemirovski2, for an even m and p in (0, 1).
+    """Return symmetric measures nu_0 and nu_1, of mass p and 1, whose moments 1 to m agree.
 
+    They sit in turn on the extremal points of a Chebyshev polynomial in t^2, between `a_m` and 1.
+
+    Parameters
+    ----------
+    m : int
+        How many moments agree, an even number.
+    p : float
+        The mass of the lighter measure, between 0 and 1.
+
+    Returns
+    -------
+    MomentMatchedPriors
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, Lemma 3.
+
+    Examples
+    --------
     >>> priors = moment_matched_priors(2, 0.25)
     >>> np.round(priors.nu_0.points, 12), np.round(priors.nu_0.weights, 12)
     (array([-1.,  1.]), array([0.125, 0.125]))

@@ -1,4 +1,4 @@
-"""The pair h_0, h_1 of thm:lower_bound_mainuv2, for an unknown sigma and k0 above sqrt(n).
+"""The pair h_0, h_1 of Theorem 4, for an unknown sigma and k0 above sqrt(n).
 
 The two laws of a measurement have the same characteristic function on [-t*, t*]. The alternative
 has unit noise, and the null has noise of variance 1 + sigma_0^2.
@@ -26,7 +26,7 @@ _HALVINGS = 53
 
 @dataclass(frozen=True, kw_only=True)
 class FourierMatchedPriors(Record):
-    """The parameters of eq:def_sigma1.
+    """The parameters of equation (128).
 
     A mean is non-zero with probability `null_share` (p_0) or `alternative_share` (p_1), and then
     follows h_0 or h_1. h_1 is a Cauchy law of scale `cauchy_scale` (kappa) with probability
@@ -64,11 +64,27 @@ def _total_variation(n: int, k0: int, frequency: float) -> float:
 def fourier_matched_priors(n: int, k0: int, delta: int) -> FourierMatchedPriors:
     """Return the priors that hide k0 + delta non-zero means behind k0 and a larger sigma.
 
-    They exist for k0 a little above 2 sqrt(n) and 6 k0 <= k0 + delta <= n/14 (lem:hatf0). Of the
-    two unequal values that the paper gives for kappa, this uses sqrt(p_0/p_1) / (2 t*), which its
-    other parameters assume. The paper bounds the chi-square distance by an integral that diverges.
-    The bound here, 9 t*^2 exp(-t*^2) / p_0, is this package's own, proved in docs/theory.md.
+    Of the two unequal values that the paper gives for kappa, this uses sqrt(p_0/p_1) / (2 t*),
+    which its other parameters assume. The paper bounds the chi-square distance by an integral that
+    diverges, so the bound here is this package's own, proved in docs/theory.md.
 
+    Parameters
+    ----------
+    n, k0, delta : int
+        The number of measurements, the most non-zero means under the null hypothesis, and how many
+        more the alternative allows. The priors need k0 a little above 2 sqrt(n), and 6 k0 <= k0 +
+        delta <= n/14.
+
+    Returns
+    -------
+    FourierMatchedPriors
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, Theorem 4, equation (128) and Lemma 11.
+
+    Examples
+    --------
     >>> priors = fourier_matched_priors(n=1_000_000, k0=2_200, delta=50_000)
     >>> round(priors.matched_frequency, 2), f"{priors.total_variation_bound:.1e}"
     (7.86, '2.8e-08')
@@ -114,7 +130,7 @@ def _beyond_tangent(x: Floats) -> Floats:
 
 
 def _matched_part(priors: FourierMatchedPriors, t: Floats) -> tuple[Floats, Floats]:
-    """Return the characteristic function of h_0 and its slope on [0, t*] (eq:definition_f_0).
+    """Return the characteristic function of h_0 and its slope on [0, t*] (equation 130).
 
     The terms in t^2 cancel by design and dwarf what is left, so they are taken out by hand.
     """
@@ -132,11 +148,28 @@ def _matched_part(priors: FourierMatchedPriors, t: Floats) -> tuple[Floats, Floa
 def fourier_matched_characteristic(
     n: int, k0: int, delta: int, t: ArrayLike, *, hypothesis: str = "alternative"
 ) -> Floats:
-    """Return the characteristic function of h_1 ("alternative") or h_0 ("null") at each t.
+    """Return the characteristic function of a non-zero mean under a Fourier-matched prior.
 
-    These are eq:def_f1_hat and eq:definition_f_0. Beyond t*, that of h_0 follows its tangent down
-    to 0. The result has the shape of `t`.
+    Parameters
+    ----------
+    n, k0, delta : int
+        As in `fourier_matched_priors`.
+    t : array-like
+        The frequencies.
+    hypothesis : {"alternative", "null"}
+        Whose prior to use.
 
+    Returns
+    -------
+    ndarray
+        In the shape of `t`. Beyond t*, that of the null follows its tangent down to 0.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equations (129) and (130).
+
+    Examples
+    --------
     >>> fourier_matched_characteristic(10**6, 2_200, 50_000, [0, 5, 20], hypothesis="null").round(3)
     array([1.   , 0.692, 0.   ])
     """
@@ -199,11 +232,31 @@ def _draw_h1(priors: FourierMatchedPriors, count: int, rng: np.random.Generator)
 def sample_fourier_matched(
     n: int, k0: int, delta: int, *, hypothesis: str = "alternative", rng: Seed = None
 ) -> Floats:
-    """Return n independent means from the "null" or "alternative" prior of eq:definition_mu_1_uv.
+    """Draw n independent means from a Fourier-matched prior.
 
-    On average k0/2 or (k0 + delta)/2 of them are non-zero. To get data, add normal noise of
-    variance 1 under the alternative, and of 1 + `added_variance` under the null.
+    To get data, add normal noise of variance 1 under the alternative, and of 1 + `added_variance`
+    under the null.
 
+    Parameters
+    ----------
+    n, k0, delta : int
+        As in `fourier_matched_priors`.
+    hypothesis : {"alternative", "null"}
+        Whose prior to use.
+    rng : seed or Generator, optional
+        The source of the draws.
+
+    Returns
+    -------
+    ndarray
+        On average k0/2 of the means are non-zero under the null, and otherwise (k0 + delta)/2.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (123).
+
+    Examples
+    --------
     >>> means = sample_fourier_matched(1_000_000, 2_200, 50_000, hypothesis="null", rng=1)
     >>> means.shape, bool(np.count_nonzero(means) <= 2_200)
     ((1000000,), True)

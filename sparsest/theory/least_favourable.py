@@ -31,8 +31,8 @@ class LeastFavourablePriors(Record):
     Their moments 1 to `m` agree, and their non-zero points have sizes from `a_m * largest_size`
     to `largest_size` (the paper's M). `log_chi_square` is the logarithm of the chi-square distance
     between the two laws of one measurement, and `log_chi_square_bound` is the paper's bound on it.
-    The two bounds on total variation are for all n measurements: the paper's (eq:TV2), and the one
-    that the computed distance gives (eq:TV).
+    The two bounds on total variation are for all n measurements: the paper's (equation 81), and
+    the one that the computed distance gives (equation 83).
     """
 
     n: int
@@ -89,12 +89,30 @@ def _log_chi_square(points: Floats, largest_size: float, null: Measure, mass_gap
 def least_favourable_priors(
     n: int, k0: int, delta: int, *, gamma: float = 0.05
 ) -> LeastFavourablePriors:
-    """Return the two priors that no test tells apart, for k0 > sqrt(n) and delta <= k0.
+    """Return the two priors that no test tells apart when sigma is known.
 
-    On average k0 - delta/2 of n means are non-zero under the null prior, and k0 + delta/2 under
-    the alternative. m and M follow eq:choiseM_k0_grand for tests whose two error probabilities
-    sum to at most `gamma`. Sizes are in units of sigma.
+    They are `moment_matched_priors`, scaled and given an atom at 0, so that on average k0 - delta/2
+    means are non-zero under the null and k0 + delta/2 under the alternative. Sizes are in units of
+    sigma.
 
+    Parameters
+    ----------
+    n, k0, delta : int
+        The number of measurements, the most non-zero means under the null hypothesis, and how many
+        more the alternative allows. The priors need k0 > sqrt(n) and delta <= k0.
+    gamma : float
+        The risk: the sum of a test's two worst error probabilities. It is at most 0.5.
+
+    Returns
+    -------
+    LeastFavourablePriors
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (80) and Lemma 4.
+
+    Examples
+    --------
     >>> priors = least_favourable_priors(n=1_000_000, k0=100_000, delta=20_000)
     >>> priors.m, round(priors.largest_size, 3), round(priors.total_variation_bound, 4)
     (76, 0.935, 0.0007)
@@ -158,11 +176,30 @@ def sample_least_favourable(
     gamma: float = 0.05,
     rng: Seed = None,
 ) -> Floats:
-    """Return n independent means from the "null" or "alternative" least favourable prior.
+    """Draw n independent means from a least favourable prior.
 
-    Add standard normal noise to get data. The number of non-zero means is binomial, so a draw
-    from the null prior can have more than k0 of them unless delta is well above sqrt(k0).
+    Add standard normal noise to get data. The number of non-zero means is binomial, so a draw from
+    the null prior can have more than k0 of them unless delta is well above sqrt(k0).
 
+    Parameters
+    ----------
+    n, k0, delta, gamma
+        As in `least_favourable_priors`.
+    hypothesis : {"alternative", "null"}
+        Whose prior to use.
+    rng : seed or Generator, optional
+        The source of the draws.
+
+    Returns
+    -------
+    ndarray
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, appendix B.1.
+
+    Examples
+    --------
     >>> means = sample_least_favourable(100_000, 10_000, 4_000, hypothesis="null", rng=1)
     >>> means.shape, bool(np.count_nonzero(means) <= 10_000)
     ((100000,), True)

@@ -48,7 +48,7 @@ class SeparationLowerBound(Record):
 
 
 def _known_sigma(n: int, k0: int, delta: int, gamma: float) -> dict[str, float]:
-    """Return the bounds for unit noise: Steps 2 to 6 of the proof of Theorem 1, and its Lemma."""
+    """Return the bounds for unit noise: Steps 2 to 6 of the proof of Theorem 1, and Lemma 2."""
     bounds = {}
     if k0 * k0 <= n:
         bounds["theorem"] = delta * math.log1p(math.sqrt(n) / (8 * delta))
@@ -82,17 +82,43 @@ def separation_lower_bound(
 ) -> SeparationLowerBound:
     """Return a squared distance from the null within which no test has a risk of at most `gamma`.
 
-    The null has at most k0 non-zero means and the alternative at most k0 + delta. The distance is
-    the root of the sum of squares of all means but the k0 largest. The risk is the sum of the two
-    worst error probabilities. `sigma` is a number or a pair (low, high). The bound holds at this
-    very n, with no hidden constant, and can lie far below the truth. Its components are:
+    The distance is the root of the sum of squares of all means but the k0 largest. The bound holds
+    at this very n, with no hidden constant, and can lie far below the truth. It need not rise with
+    `delta`, and the bound for any smaller `delta` holds too. Its first component is the one bound
+    that the paper states with its constant. The others are lines of its proofs:
 
-    - "theorem": eq:lower_bound_main as stated, for k0 <= sqrt(n);
-    - "random_support": delta means of random sign at random places, which is that bound's proof;
-    - "random_gaps": delta zeros at random places among equal means (eq:lower_bound_main3_simple);
-    - "moment_matching": `least_favourable_priors`, if delta and k0 reach 32 sqrt(min(k0, n - k0));
-    - "three_point": `three_point_prior`, if sigma is a range and delta is well above sqrt(k0).
+    - "theorem", for k0 <= sqrt(n): `delta log(1 + sqrt(n) / (8 delta))`.
+    - "random_support", from delta means of random sign at random places:
+      `delta arccosh(1 + (1 - gamma)^2 (n - k0) / (2 delta^2))`.
+    - "random_gaps", from delta zeros at random places among equal means:
+      `delta log(1 + (1 - gamma)^2 (k0 + delta) / (2 delta^2))`.
+    - "moment_matching", from `least_favourable_priors`: `d (a_m M)^2 / 4`, if k0 > sqrt(n) and
+      d = min(delta, k0) is at least 32 sqrt(min(k0, n - k0)).
+    - "three_point", for a range of sigma: `delta M^2 / 4`, with the size M of
+      `three_point_prior(n, k0 + delta/2)`, lowered if its noise would fall below the range. By
+      Chebyshev's inequality for the count, it needs 16 (k0 + delta/2) / delta^2 < 0.95 - gamma.
 
+    Parameters
+    ----------
+    n, k0, delta : int
+        The number of measurements, the most non-zero means under the null hypothesis, and how many
+        more the alternative allows.
+    sigma : float or (low, high)
+        The standard deviation of the noise, or a range that holds it.
+    gamma : float
+        The risk: the sum of a test's two worst error probabilities. It is at most 0.5.
+
+    Returns
+    -------
+    SeparationLowerBound
+        The largest of the components that apply, times the square of the largest sigma.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, Theorems 1 and 3, and equations (8) and (71).
+
+    Examples
+    --------
     >>> bound = separation_lower_bound(n=10_000, k0=0, delta=10)
     >>> round(bound.squared_distance, 2), bound.argument, round(bound.components["theorem"], 2)
     (45.24, 'random_support', 8.11)

@@ -101,11 +101,31 @@ def simulated_power(
 ) -> SimulatedPower:
     """Return how often `sparsity_test` rejects "at most k0 means are non-zero" at a given signal.
 
-    `nonzero` of the n means equal `size`, which is one number or one for each, and the rest are 0.
-    `sigma`, `alpha` and `method` go to the test. The noise is drawn with `true_sigma`, which by
-    default is `sigma`, the high end of a range, or 1 for "unknown". With nonzero <= k0 the result
-    is the rate of false rejections.
+    Parameters
+    ----------
+    n, k0, nonzero : int
+        The number of measurements, the most non-zero means under the null hypothesis, and how many
+        there truly are. With nonzero <= k0 the result is the rate of false rejections.
+    size : float or array-like
+        The non-zero means: one number for all, or one for each.
+    sigma, alpha, method
+        As in `sparsity_test`.
+    true_sigma : float, optional
+        The standard deviation of the independent normal noise that is drawn. By default it is
+        `sigma`, the high end of a range, or 1 for "unknown".
+    replicates : int
+        How many studies to simulate.
+    confidence : float
+        The coverage of the Clopper-Pearson interval for the power.
+    rng : seed or Generator, optional
+        One seed gives every method the same data.
 
+    Returns
+    -------
+    SimulatedPower
+
+    Examples
+    --------
     >>> plan = simulated_power(n=1_000, k0=20, nonzero=100, size=4.0, replicates=20, rng=1)
     >>> plan.power, round(plan.low, 2), plan.high
     (1.0, 0.83, 1.0)

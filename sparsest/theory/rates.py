@@ -65,12 +65,27 @@ def _psi_squared(n: int, k0: int, q: int) -> float:
 
 
 def psi(n: int, k0: int, q: int) -> float:
-    """Return the order of the size, in units of sigma, at which q further means are detected.
+    """Return the order of the size, in units of a known sigma, at which q more means are found.
 
-    This is psi_{k0,q} (eq:upper_distance_linfty). With sigma known, the paper's combined test
-    rejects "at most k0 means are non-zero" once k0 + q means exceed a constant times sigma * psi.
-    The constant is not given: `sufficient_signal` has a size with all its constants.
+    The paper's combined test rejects once k0 + q means exceed a constant times sigma times psi. The
+    constant is not given: `sufficient_signal` has a size with all its constants.
 
+    Parameters
+    ----------
+    n, k0, q : int
+        The number of measurements, the most non-zero means under the null hypothesis, and how many
+        more there are.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (23) and Corollary 1.
+
+    Examples
+    --------
     >>> round(psi(n=10_000, k0=0, q=10), 4)
     1.5485
     """
@@ -80,10 +95,25 @@ def psi(n: int, k0: int, q: int) -> float:
 def psi_var(n: int, k0: int, q: int) -> float:
     """Return the counterpart of `psi` for sigma in a range, in units of the largest sigma.
 
-    This is psi^var_{k0,q} (eq:upper_distance_linftyuv) without its factor sigma_+, which the paper
-    applies a second time where it uses it. It holds only up to a constant, and for k0 + q a small
-    share of n.
+    It holds only up to a constant, and for k0 + q a small share of n. The paper's formula has a
+    factor of the largest sigma, which it applies again where it uses it. That is left out here.
 
+    Parameters
+    ----------
+    n, k0, q : int
+        The number of measurements, the most non-zero means under the null hypothesis, and how many
+        more there are.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equation (64) and Corollary 6.
+
+    Examples
+    --------
     >>> round(psi_var(n=10_000, k0=0, q=1_600), 4), round(psi(n=10_000, k0=0, q=1_600), 4)
     (0.5, 0.2462)
     """
@@ -123,10 +153,29 @@ def separation_rate(
 ) -> SeparationRate:
     """Return the order of the least squared distance from the null at which a test can work.
 
-    The null has at most k0 non-zero means and the alternative at most k0 + delta. A number for
-    `sigma` reads the paper's Table 1, and a pair (low, high) its Table 2. A point on the border
-    between two rows takes the upper row. The result holds only up to a constant.
+    It holds only up to a constant, and is within a factor of 2 of `delta * psi**2`, or of `delta *
+    psi_var**2` for a range, times the square of the largest sigma.
 
+    Parameters
+    ----------
+    n, k0, delta : int
+        The number of measurements, the most non-zero means under the null hypothesis, and how many
+        more the alternative allows.
+    sigma : float or (low, high)
+        The standard deviation of the noise, or a range that holds it.
+
+    Returns
+    -------
+    SeparationRate
+        It names the regime and shows its formula. A point on a border takes the upper row of the
+        paper's table.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, Table 1 for a known sigma and Table 2 for a range.
+
+    Examples
+    --------
     >>> rate = separation_rate(n=10_000, k0=0, delta=900)
     >>> rate.squared_distance, rate.regime
     (100.0, 'small null, dense alternative')
@@ -136,7 +185,7 @@ def separation_rate(
     n, k0, delta = sizes(n, k0, delta, "delta")
     low, high = noise_range(sigma)
     known = low == high
-    # Proposition prp:n_div_3 shows that Table 2 is wrong from here on.
+    # Proposition 5 shows that Table 2 is wrong from here on.
     if not known and 3 * (k0 + delta) >= n:
         raise InputError(
             f"k0 + delta is {k0 + delta} of n = {n}, and with sigma in a range no rate is known "

@@ -18,7 +18,7 @@ def _log_above_one(x: float) -> float:
 
 
 def _higher_criticism(n: int, k0: int, q: int, log_alpha: float, log_beta: float) -> float:
-    """Return mu^HC_q (eq:definition_mu)."""
+    """Return mu^HC_q (equation 87)."""
     log_tail = math.log(4 * n) - log_alpha
     top_threshold = math.ceil(math.sqrt(2 * log_tail))
     many = 11 * (math.log(8) - log_alpha - log_beta) + 6 * math.log(log_tail)
@@ -31,7 +31,7 @@ def _higher_criticism(n: int, k0: int, q: int, log_alpha: float, log_beta: float
 
 
 def _bulk(n: int, k0: int, q: int, log_alpha: float, log_beta: float) -> float:
-    """Return mu^B_q (eq:definition_muB), where prp:test_log covers it."""
+    """Return mu^B_q (equation 92), where Proposition 8 covers it."""
     spread = k0 / math.sqrt(math.log1p(k0 * k0 / n)) if k0 else math.sqrt(n)
     quantiles = math.sqrt(_LOG_2 - log_alpha) + math.sqrt(_LOG_2 - log_beta)
     deviation = math.sqrt(8 * math.e) * spread * quantiles
@@ -46,7 +46,7 @@ def _has_intermediate_test(n: int, k0: int) -> bool:
 
 
 def _intermediate(n: int, k0: int, q: int, log_alpha: float, log_beta: float) -> float:
-    """Return mu^I_q (eq:definition_l(q)_mu^I)."""
+    """Return mu^I_q (equation 103)."""
     if not _has_intermediate_test(n, k0):
         raise InputError(
             f"k0 is {k0}, but the intermediate test exists only from 20 sqrt(n) = "
@@ -108,14 +108,34 @@ def sufficient_signal(
 ) -> float:
     """Return a size such that k0 + q means at least that large are detected with power 1 - beta.
 
-    The hypothesis is "at most k0 means are non-zero", sigma is known, and the other means can be
-    anything. `test` is "higher_criticism" (mu^HC), "bulk" (mu^B) or "intermediate" (mu^I), each
-    at level `alpha`, or "combined" for `sparsity_test(y, k0, method="minimax")`. The last two
-    single tests promise nothing for a small q, which is then refused.
-
     The size is proved and has no hidden constant, but it is cautious: `simulated_power` shows what
-    is really needed.
+    is really needed. The size for any smaller q is enough too, and can be smaller.
 
+    Parameters
+    ----------
+    n, k0, q : int
+        The number of measurements, the most non-zero means under the null hypothesis, and how many
+        more there are.
+    test : {"combined", "higher_criticism", "bulk", "intermediate"}
+        "combined" is `sparsity_test(method="minimax")`, and takes the least size among the single
+        tests at their shares of alpha. Two of those refuse a small q: "bulk" needs at least 394
+        sqrt(n) at alpha = beta = 0.05, and "intermediate" also needs k0 >= 20 sqrt(n).
+    sigma : float
+        The known standard deviation of the noise.
+    alpha, beta : float
+        The level of the test, and the chance that it misses.
+
+    Returns
+    -------
+    float
+        An absolute value, in the units of the measurements. The other means can be anything.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, equations (87), (92) and (103).
+
+    Examples
+    --------
     >>> round(sufficient_signal(n=10_000, k0=0, q=1), 2)
     8.45
     >>> round(sufficient_signal(n=1_000_000, k0=0, q=500_000, test="bulk"), 2)

@@ -1,6 +1,6 @@
 """The prior on -M, 0 and M that passes for noise when sigma is not known.
 
-It proves thm:lower_bound_mainuv and prp:n_div_3. The null is pure noise of variance 1. The
+It proves Theorem 3 and Proposition 5. The null is pure noise of variance 1. The
 alternative lowers the noise by as much variance as its means add, so three moments agree, and
 five when a third of the means are non-zero.
 """
@@ -44,7 +44,7 @@ class ThreePointPrior(Record):
 def chi_square(n: int, nonzero: float, squared_size: float) -> float:
     """Return the chi-square distance of one measurement from the standard normal law.
 
-    This is g_1 g_2 - 1 in the proof of thm:lower_bound_mainuv, with (1 - 2p)^2 where the paper
+    This is g_1 g_2 - 1 in the proof of Theorem 3, with (1 - 2p)^2 where the paper
     prints 1 - 2p^2, and 4 p^2 M^4 where it prints 4 p M^4. It needs nonzero * M^2 < n.
     """
     with decimal.localcontext(decimal.Context(prec=_DIGITS, traps=[decimal.InvalidOperation])):
@@ -70,13 +70,31 @@ def hidden_squared_size(n: int, nonzero: float) -> float:
 
 
 def three_point_prior(n: int, nonzero: float) -> ThreePointPrior:
-    """Return the prior with `nonzero` non-zero means on average that hides in an unknown sigma.
+    """Return the prior on -M, 0 and M that passes for pure noise when sigma is not known.
 
-    The paper takes M^8 = Upsilon n / nonzero^2 for a small Upsilon that it does not give, and
-    M^12 = Upsilon / n for nonzero = n/3. Here M is computed: it is the largest size that meets the
-    proof's own aim, a total variation of at most 0.05 from pure noise. Sizes are in units of the
-    null's sigma.
+    The variance that the means add is taken out of the noise. The paper fixes M only up to a
+    constant: M^8 is of order n / nonzero^2, and M^12 of order 1 / n for nonzero = n/3. Here M is
+    the largest size that meets the proof's own aim, a total variation of at most 0.05 from pure
+    noise.
 
+    Parameters
+    ----------
+    n : int
+        The number of measurements.
+    nonzero : float
+        How many means are non-zero on average.
+
+    Returns
+    -------
+    ThreePointPrior
+        Sizes are in units of the null's sigma.
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, the proofs of Theorem 3 and Proposition 5.
+
+    Examples
+    --------
     >>> prior = three_point_prior(n=1_000_000, nonzero=10_000)
     >>> round(prior.size, 3), round(prior.alternative_sigma, 5)
     (0.399, 0.99921)
@@ -100,10 +118,27 @@ def three_point_prior(n: int, nonzero: float) -> ThreePointPrior:
 
 
 def sample_three_point(n: int, nonzero: float, *, rng: Seed = None) -> Floats:
-    """Return n independent means from `three_point_prior`.
+    """Draw n independent means from the three-point prior.
 
     Add normal noise with the prior's `alternative_sigma` to get data.
 
+    Parameters
+    ----------
+    n, nonzero
+        As in `three_point_prior`.
+    rng : seed or Generator, optional
+        The source of the draws.
+
+    Returns
+    -------
+    ndarray
+
+    References
+    ----------
+    Carpentier and Verzelen, arXiv:1703.00167, appendix D.1.2.
+
+    Examples
+    --------
     >>> np.unique(sample_three_point(1_000_000, 10_000, rng=1)).round(3)
     array([-0.399,  0.   ,  0.399])
     """

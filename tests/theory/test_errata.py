@@ -8,7 +8,7 @@ from sparsest import theory
 
 
 def test_the_bound_for_a_range_scales_with_sigma_squared():
-    # eq:lower_bound_main_ad has sigma_+ to the first power. Asking whether any value exceeds
+    # Equation (45) has sigma_+ to the first power. Asking whether any value exceeds
     # sigma_+ t* works at every smaller sigma too, and it beats that bound in small units.
     n, sigma = 10_000, 1e-3
     printed = sigma * math.log1p(math.sqrt(n) / 8)
@@ -20,7 +20,7 @@ def test_the_bound_for_a_range_scales_with_sigma_squared():
 
 @pytest.mark.parametrize("n", [10**4, 10**8, 10**12])
 def test_the_rate_for_a_range_needs_a_range_that_is_wide_enough(n):
-    # thm:lower_bound_mainuv claims c sqrt(delta sqrt(n)) = c n^(3/4) / 2 whatever the range. For a
+    # Theorem 3 claims c sqrt(delta sqrt(n)) = c n^(3/4) / 2 whatever the range. For a
     # variance in [1 - 1/sqrt(n), 1], rejecting when sum(y^2) > n + 5 sqrt(n) works at 11 sqrt(n).
     root = math.sqrt(n)
     achieved = 11 * root
@@ -67,7 +67,7 @@ def test_x_0_is_not_the_argument_of_a_m():
 
 
 def test_the_square_of_the_series_is_not_below_its_sum_of_squares():
-    # eq:noundmo passes from (sum a_l)^2 to sum a_l^2, for positive a_l. Its conclusion survives.
+    # Equation (84) passes from (sum a_l)^2 to sum a_l^2, for positive a_l. Its conclusion survives.
     priors = theory.least_favourable_priors(100, 11, 11)
     size, y = priors.largest_size, 10.0
     terms = [
@@ -79,7 +79,7 @@ def test_the_square_of_the_series_is_not_below_its_sum_of_squares():
 
 
 def test_many_means_do_not_put_t_q_below_t_star():
-    # Case 2 of prp:T_HC_levelpower says that they do. Here q_+ < 104 and t_q = t* = 5.
+    # Case 2 of Proposition 7 says that they do. Here q_+ < 104 and t_q = t* = 5.
     first_branch = 5 + math.sqrt(2 * math.log(1 / 0.05))
     size = theory.sufficient_signal(1_000, 0, 1_000, test="higher_criticism")
     assert size == pytest.approx(first_branch, rel=1e-13)

@@ -63,7 +63,7 @@ def test_the_three_point_prior_fits_the_range_and_leaves_more_risk_than_gamma(se
     n, k0, delta = setting
     bounds = theory.separation_lower_bound(*setting, sigma=(low, 1), gamma=gamma).components
     if "three_point" not in bounds:
-        # thm:lower_bound_mainuv covers the rest.
+        # Theorem 3 covers the rest.
         assert gamma > 0.25 or delta < max(48, k0)
         return
     expected, squared_size = k0 + delta / 2, 4 * bounds["three_point"] / delta

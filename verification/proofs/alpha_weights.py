@@ -28,10 +28,10 @@ def _weights(name: str, label: str, numerator: int, budget: str, too_little: str
 
 
 CLAIMS = [
-    _weights("weights_over_thresholds", "eq:rejection_Nt", 3, "1/2", "0.499"),
-    _weights("weights_over_scales", "eq:rejection_intermediary", 6, "1", "0.999"),
-    _weights("weights_over_null_sizes", "eq:hat_kb", 2, "1/3", "0.333"),
-    _weights("weights_over_thresholds_var", "eq:rejection_Ntuv", 1, "1/6", "0.166"),
+    _weights("weights_over_thresholds", "equation (12)", 3, "1/2", "0.499"),
+    _weights("weights_over_scales", "equation (22)", 6, "1", "0.999"),
+    _weights("weights_over_null_sizes", "equation (28)", 2, "1/3", "0.333"),
+    _weights("weights_over_thresholds_var", "equation (50)", 1, "1/6", "0.166"),
     # Each scale spends twice 3 / (pi^2 j^2), since its deviation bound is two-sided.
-    _weights("weights_over_scales_var", "eq:rejection_intermediary_unknown", 2 * 3, "1", "0.999"),
+    _weights("weights_over_scales_var", "equation (61)", 2 * 3, "1", "0.999"),
 ]

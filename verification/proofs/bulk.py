@@ -118,7 +118,7 @@ _NEAR_ZERO = fmpq(1, 100)
 CLAIMS = [
     Claim(
         "known_g_nonnegative",
-        "eq:decomposition_expectation_Z",
+        "equation (96)",
         "g(x) >= {} for every x",
         "0",
         "0.0001",
@@ -127,7 +127,7 @@ CLAIMS = [
     ),
     Claim(
         "known_g_ceiling",
-        "eq:decomposition_expectation_Z",
+        "equation (96)",
         "g(x) <= {} for every x",
         "1",
         "0.9999",
@@ -136,7 +136,7 @@ CLAIMS = [
     ),
     Claim(
         "known_g_quadratic_floor",
-        "lower_W",
+        "equation (99)",
         "g(x) >= {} x^2 for |x| <= 2.1",
         "1/50",
         "1/13",
@@ -145,7 +145,7 @@ CLAIMS = [
     ),
     Claim(
         "known_g_tail_floor",
-        "lower_W",
+        "equation (99)",
         "g(x) >= 1 - {} / x^2 for every x but 0",
         "4",
         "3.999",
@@ -154,7 +154,7 @@ CLAIMS = [
     ),
     Claim(
         "unknown_g_nonnegative",
-        "lem:function_f",
+        "Lemma 17",
         "g(x) >= {} for every x",
         "0",
         "0.0001",
@@ -163,7 +163,7 @@ CLAIMS = [
     ),
     Claim(
         "unknown_g_ceiling",
-        "lem:function_f",
+        "Lemma 17",
         "g(x) < {} for every x",
         "1.09",
         "1.08",
@@ -172,7 +172,7 @@ CLAIMS = [
     ),
     Claim(
         "unknown_g_quartic_floor",
-        "eq:function_f_bound",
+        "equation (161)",
         "g(x) >= {} x^4 for |x| <= 1",
         "11/5040",
         "14/5040",
@@ -181,7 +181,7 @@ CLAIMS = [
     ),
     Claim(
         "unknown_g_floor_beyond_one",
-        "eq:function_f_bound",
+        "equation (161)",
         "g(x) >= {} g(1) for |x| >= 1",
         "1",
         "1.001",
@@ -190,7 +190,7 @@ CLAIMS = [
     ),
     Claim(
         "bulk_orthogonality",
-        "definition_statistic",
+        "equation (53)",
         "4 t - {} is orthogonal to t^2 on [0, 1]",
         "3",
         "3.0001",
@@ -199,7 +199,7 @@ CLAIMS = [
     ),
     Claim(
         "bulk_noise_budget",
-        "prp:power_Z_unknown variance",
+        "Proposition 10",
         "|P_B|_1 sqrt(2 x) + 2 <= {} sqrt(x) for x >= 1",
         "4",
         "3.76",
@@ -211,13 +211,13 @@ CLAIMS = [
 REFUTATIONS = [
     Refutation(
         "printed_taylor_step",
-        "lower_W",
+        "equation (99)",
         "g(x) >= x^2 cos(pi / 3) / 6 up to pi / 3, at x = 1",
         lambda: known_g(arb(1)) - (arb.pi() / 3).cos() / 6,
     ),
     Refutation(
         "printed_noise_budget",
-        "prp:power_Z_unknown variance",
+        "Proposition 10",
         "2 sqrt(2 x) + 2 <= 4 sqrt(x), at x = 2",
         lambda: 4 * arb(2).sqrt() - 2 * arb(4).sqrt() - 2,
     ),

@@ -10,7 +10,7 @@ from verification.proofs.balls import PRECISION, NotProvedError, rational, requi
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement with one constant, written {} in it.
+    """A statement with one constant, written {} in it. `label` is its place in the paper.
 
     `proof` takes the constant and raises unless it proves the statement. `slack` is the room
     that the statement has at one chosen point, computed from the definitions: where it is
@@ -45,7 +45,8 @@ class Claim:
             self.prove(self.false_neighbour)
         except NotProvedError:
             statement = self.statement.format(self.constant)
-            return f"proved   {self.name}: {statement} (and rejected {self.false_neighbour})"
+            outcome = f"{statement} (and rejected {self.false_neighbour})"
+            return f"proved   {self.name}, {self.label}: {outcome}"
         raise NotProvedError(f"the proof accepts the false constant {self.false_neighbour}")
 
 
@@ -64,4 +65,4 @@ class Refutation:
             slack = self.slack()
             require(slack < 0, "the printed statement may be true")
             shortfall = (-slack).str(3, radius=False)
-        return f"refuted  {self.name}: {self.statement} (fails by {shortfall})"
+        return f"refuted  {self.name}, {self.label}: {self.statement} (fails by {shortfall})"

@@ -1,6 +1,6 @@
 """The intermediate statistic for known sigma: its kernel eta, and the kernel's mean Psi_l.
 
-By eq:param, l / k0 = exp(-r^2 / 2) and l / sqrt(n) = exp(w^2). Every scale has l <= k0 / 4 and
+By equation (21), l / k0 = exp(-r^2 / 2) and l / sqrt(n) = exp(w^2). Every scale has l <= k0 / 4 and
 l^2 >= k0 sqrt(n), so the domain is r >= sqrt(2 log 4) and w >= r / sqrt(2). With a = w x / r,
 
     (1 - 2 Phi(r)) Psi_l(x) = exp(-a^2 / 2) - (integral of phi(t) cos(a t) over |t| > r),
@@ -30,12 +30,12 @@ def least_radius() -> arb:
 
 
 def psi(radius: arb, frequency: arb) -> arb:
-    """Return Psi_l at a = `frequency`, from eq:definition_psiq."""
+    """Return Psi_l at a = `frequency`, from equation (107)."""
     return gaussian_integral(lambda t: (frequency * t).cos(), radius) / Truncation(radius).mass
 
 
 def eta_peak(radius: arb, width: arb) -> arb:
-    """Return eta at x = 0, from eq:def_eta_alt. Its weight is positive, so this is max |eta|."""
+    """Return eta at x = 0, from equation (106). Its weight is positive, so this is max |eta|."""
     growth = (width / radius) ** 2 / 2
     return gaussian_integral(lambda t: (growth * t * t).exp(), radius) / Truncation(radius).mass
 
@@ -94,7 +94,7 @@ def _scales_slack(ratio: fmpq) -> arb:
 CLAIMS = [
     Claim(
         "psi_floor",
-        "lem:control_psi",
+        "Lemma 8",
         "Psi_l(x) >= -{} l / k0",
         "1",
         "0.22",
@@ -103,7 +103,7 @@ CLAIMS = [
     ),
     Claim(
         "psi_ceiling",
-        "lem:control_psi",
+        "Lemma 8",
         "Psi_l(x) <= {} exp(-(w x / r)^2 / 2) + l / k0",
         "2",
         "0.99",
@@ -112,7 +112,7 @@ CLAIMS = [
     ),
     Claim(
         "eta_ceiling",
-        "lem:concentration_Vq",
+        "Lemma 6",
         "|eta(x)| <= {} sqrt(l) / n^(1/4), where the paper needs 1",
         "0.6",
         "0.59",
@@ -121,7 +121,7 @@ CLAIMS = [
     ),
     Claim(
         "scales_exist",
-        "eq:param",
+        "equation (21)",
         "there is a scale l whenever n >= k0 >= {} sqrt(n)",
         "20",
         "16",
@@ -133,7 +133,7 @@ CLAIMS = [
 REFUTATIONS = [
     Refutation(
         "printed_eta_step",
-        "lem:concentration_Vq",
+        "Lemma 6",
         "|eta| is at most twice its integrand at 1, at r = 4 and w = 3",
         _printed_eta_step,
     ),

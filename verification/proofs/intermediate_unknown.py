@@ -23,7 +23,7 @@ LEAST_RADIUS = 4
 
 
 def psi_rise(radius: arb, frequency: arb) -> arb:
-    """Return D at a = `frequency`, from eq:def_psi_l_log."""
+    """Return D at a = `frequency`, from equation (171)."""
     cut = Truncation(radius)
     return cut.gamma * gaussian_integral(
         lambda t: (cut.zeta * t * t - cut.kappa) * ((frequency * t).cos() - 1), radius
@@ -142,7 +142,7 @@ def _rise_floor_near_zero(slope: fmpq) -> None:
 CLAIMS = [
     Claim(
         "kappa_floor",
-        "eq:param_s_bound",
+        "equation (167)",
         "kappa_l > {}",
         "2.97",
         "2.98",
@@ -151,7 +151,7 @@ CLAIMS = [
     ),
     Claim(
         "kappa_ceiling",
-        "eq:param_s_bound",
+        "equation (167)",
         "kappa_l <= {}",
         "3",
         "2.9999",
@@ -160,7 +160,7 @@ CLAIMS = [
     ),
     Claim(
         "zeta_floor",
-        "eq:param_s_bound",
+        "equation (167)",
         "zeta_l > {}",
         "0.99",
         "0.999",
@@ -169,7 +169,7 @@ CLAIMS = [
     ),
     Claim(
         "zeta_ceiling",
-        "eq:param_s_bound",
+        "equation (167)",
         "zeta_l <= {}",
         "1",
         "0.9999",
@@ -178,7 +178,7 @@ CLAIMS = [
     ),
     Claim(
         "gamma_floor",
-        "eq:param_s_bound",
+        "equation (167)",
         "gamma_l > {}",
         "0.49",
         "0.501",
@@ -187,7 +187,7 @@ CLAIMS = [
     ),
     Claim(
         "gamma_ceiling",
-        "eq:param_s_bound",
+        "equation (167)",
         "gamma_l < {}",
         "0.51",
         "0.504",
@@ -196,7 +196,7 @@ CLAIMS = [
     ),
     Claim(
         "intermediate_orthogonality",
-        "eq:param_s",
+        "equation (60)",
         "P_l phi is orthogonal to t^2 on [-r, r], with -{} r phi(r) in kappa_l",
         "6",
         "6.0001",
@@ -205,7 +205,7 @@ CLAIMS = [
     ),
     Claim(
         "psi_var_remainder",
-        "eq:lower_psi_l",
+        "equation (172)",
         "|Psi^var_l(x) - Psi^var_l(0) - 1 + h(w x / r)| <= {} delta_l",
         "1",
         "0.9",
@@ -214,7 +214,7 @@ CLAIMS = [
     ),
     Claim(
         "psi_var_floor",
-        "eq:upper_psi_l_2",
+        "equation (173)",
         "Psi^var_l(x) - Psi^var_l(0) >= {} delta_l, where the paper needs -2",
         "-0.03",
         "0.001",
@@ -223,7 +223,7 @@ CLAIMS = [
     ),
     Claim(
         "psi_var_floor_far_out",
-        "eq:upper_psi_l_2",
+        "equation (173)",
         "Psi^var_l(x) - Psi^var_l(0) >= 1 - {} (1 + r) delta_l for x >= r^2 / w",
         "1",
         "0.5",
@@ -232,7 +232,7 @@ CLAIMS = [
     ),
     Claim(
         "psi_var_floor_near_zero",
-        "eq:lower_psi_l_small_x2",
+        "equation (174)",
         "Psi^var_l(x) - Psi^var_l(0) >= {} gamma_l (w x / r)^4 for |x| <= 1 / w",
         "1/6",
         "1/4",

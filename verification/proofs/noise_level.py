@@ -60,7 +60,7 @@ def lower_half_spread() -> arb:
 CLAIMS = [
     Claim(
         "log_linearisation",
-        "eq:decomposition_Z_A",
+        "equation (160)",
         "|log(1 + x) - x| <= {} x^2 for |x| <= 0.1",
         "2/3",
         "0.53",
@@ -69,7 +69,7 @@ CLAIMS = [
     ),
     Claim(
         "variance_shortfall",
-        "lem:sig",
+        "Lemma 13",
         "the estimate of sigma^2 is low by at most {} / 8 of the paper's allowance",
         "4",
         "3.84",
@@ -78,7 +78,7 @@ CLAIMS = [
     ),
     Claim(
         "second_order_step",
-        "prp:power_Z_unknown variance",
+        "Proposition 10",
         "at k0 <= sqrt(n), the bound on A_22 holds for every n >= {}",
         "1.5e8",
         "1.4e8",
@@ -90,7 +90,7 @@ CLAIMS = [
 REFUTATIONS = [
     Refutation(
         "printed_sigma_interval",
-        "lem:calcsig",
+        "Lemma 1",
         "2.2 sigma-bar reaches sigma, on pure noise as n grows",
         lambda: fmpq(22, 10) * lower_half_spread() - 1,
     ),

@@ -55,12 +55,12 @@ class Truncation:
 
     @property
     def zeta(self) -> arb:
-        """The second moment, zeta_l of eq:param_s."""
+        """The second moment, zeta_l of equation (60)."""
         return self.mass - 2 * self.density_times(1)
 
     @property
     def kappa(self) -> arb:
-        """The fourth moment, kappa_l of eq:param_s."""
+        """The fourth moment, kappa_l of equation (60)."""
         return 3 * self.zeta - 2 * self.density_times(3)
 
     @property
@@ -70,17 +70,17 @@ class Truncation:
 
     @property
     def gamma(self) -> arb:
-        """gamma_l of eq:param_s."""
+        """gamma_l of equation (60)."""
         return 1 / (self.kappa - self.zeta)
 
     @property
     def scaled_delta(self) -> arb:
-        """delta_l of eq:param_s, divided by r phi(r) so that it stays away from 0."""
+        """delta_l of equation (60), divided by r phi(r) so that it stays away from 0."""
         return 4 * self.gamma * (1 + 4 * self.inverse_square)
 
     @property
     def delta(self) -> arb:
-        """delta_l of eq:param_s."""
+        """delta_l of equation (60)."""
         return self.scaled_delta * self.density_times(1)
 
 

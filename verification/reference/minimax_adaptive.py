@@ -26,19 +26,19 @@ Range = tuple[float, float]
 
 @precise
 def characteristic_function(y: list[float], frequency: Number) -> Number:
-    """Return phi_n (eq:definition_empirical_fourier)."""
+    """Return phi_n (equation 16)."""
     return total(lambda size: mp.cos(frequency * size), y) / len(y)
 
 
 @precise
 def variance_frequency(n: int, k0: int, *, sigma_high: float) -> Number:
-    """Return v (eq:def:siguv)."""
+    """Return v (equation 47)."""
     return mp.sqrt(2 / mp.mpf(sigma_high) ** 2 * max(mp.log(1 + k0 / mp.sqrt(n)), 1))
 
 
 @precise
 def variance_estimate(y: list[float], k0: int, *, sigma_high: float) -> Number:
-    """Return the square of sigma-hat (eq:def:siguv)."""
+    """Return the square of sigma-hat (equation 47)."""
     v = variance_frequency(len(y), k0, sigma_high=sigma_high)
     return -2 / v**2 * mp.log(characteristic_function(y, v))
 
@@ -53,7 +53,7 @@ def adaptive_higher_criticism_cutoff(n: int, *, alpha: Number = 0.05) -> int:
 def adaptive_higher_criticism_margin(
     n: int, k0: int, t: int, *, sigma: Range, alpha: Number = 0.05
 ) -> Number:
-    """Return u^{HC,var} (eq:rejection_Ntuv)."""
+    """Return u^{HC,var} (equation 50)."""
     logarithm = mp.log(t**2 * mp.pi**2 / alpha)
     size = k0 / mp.log(1 + k0 / mp.sqrt(n)) if k0 else mp.sqrt(n)
     ratio = mp.mpf(sigma[1]) / sigma[0]
@@ -63,13 +63,13 @@ def adaptive_higher_criticism_margin(
 
 @precise
 def adaptive_bulk_frequency(n: int, k0: int) -> Number:
-    """Return s^var (eq:def_sbad)."""
+    """Return s^var (equation 54)."""
     return mp.sqrt(max(1 + mp.log(k0 / mp.sqrt(n)), 1))
 
 
 @precise
 def adaptive_bulk_threshold(n: int, k0: int, *, alpha: Number = 0.05) -> Number:
-    """Return the right side of eq:definition_Tb_alpha_ad."""
+    """Return the right side of equation (55)."""
     size = max(mp.sqrt(k0 * mp.sqrt(n)), mp.sqrt(n))
     margin = 4 * mp.sqrt(mp.e) * size * mp.sqrt(mp.log(2 / mp.mpf(alpha)))
     return mp.mpf("1.09") * k0 + 16 * mp.mpf(k0) ** 2 / n + margin
@@ -88,19 +88,19 @@ def _weighted_log(y: list[float], weight: Callable[[Number], Number], top: Numbe
 
 @precise
 def adaptive_bulk_statistic(y: list[float], s: Number, *, sigma_high: float) -> Number:
-    """Return Z^var(s) (definition_statistic)."""
+    """Return Z^var(s) (equation 53)."""
     return _weighted_log(y, lambda xi: 4 * xi - 3, mp.mpf(s) / sigma_high)
 
 
 @precise
 def adaptive_intermediate_tuning(n: int, k0: int, scale: int) -> tuple[Number, Number]:
-    """Return r_{k0,l} and w_l (eq:paramUV)."""
+    """Return r_{k0,l} and w_l (equation 58)."""
     return mp.sqrt(16 * mp.log(mp.mpf(k0) / scale)), mp.sqrt(mp.log(scale / mp.sqrt(n)))
 
 
 @precise
 def adaptive_intermediate_constants(r: Number) -> tuple[Number, Number, Number, Number]:
-    """Return kappa_l, zeta_l, gamma_l and delta_l (eq:param_s)."""
+    """Return kappa_l, zeta_l, gamma_l and delta_l (equation 60)."""
     r = mp.mpf(r)
     kappa = -2 * r**3 * mp.npdf(r) - 6 * r * mp.npdf(r) + 3 * (1 - 2 * survival(r))
     zeta = -2 * r * mp.npdf(r) + 1 - 2 * survival(r)
@@ -112,7 +112,7 @@ def adaptive_intermediate_constants(r: Number) -> tuple[Number, Number, Number, 
 def adaptive_intermediate_statistic(
     y: list[float], r: Number, w: Number, *, sigma_high: float
 ) -> Number:
-    """Return V^var(r, w) (eq:def_eta_alt2_log), whose integrand is even."""
+    """Return V^var(r, w) (equation 59), whose integrand is even."""
     kappa, zeta, gamma, _ = adaptive_intermediate_constants(r)
 
     def weight(xi: Number) -> Number:
@@ -123,7 +123,7 @@ def adaptive_intermediate_statistic(
 
 @precise
 def adaptive_intermediate_threshold(n: int, k0: int, scale: int, *, alpha: Number = 0.05) -> Number:
-    """Return the right side of eq:rejection_intermediary_unknown."""
+    """Return the right side of equation (61)."""
     delta = adaptive_intermediate_constants(adaptive_intermediate_tuning(n, k0, scale)[0])[3]
     rank = 1 + mp.log(mp.mpf(scale) / intermediate_scales(n, k0)[0], 2)
     logarithm = mp.log(mp.pi**2 * rank**2 / (3 * mp.mpf(alpha)))
@@ -178,7 +178,7 @@ def combined_test(y: list[float], k0: int, *, sigma: Range, alpha: Number = 0.05
 
 @precise
 def lower_half_spread(y: list[float]) -> Number:
-    """Return sigma-bar (lem:calcsig). The paper numbers the values from the largest down."""
+    """Return sigma-bar (Lemma 1). The paper numbers the values from the largest down."""
     n, ordered = len(y), sorted(map(abs, y), reverse=True)
     squares = (mp.mpf(value) ** 2 for i, value in enumerate(ordered, 1) if i >= n / 2 + 1)
     return mp.sqrt(2 * mp.fsum(squares) / n)
@@ -186,7 +186,7 @@ def lower_half_spread(y: list[float]) -> Number:
 
 @precise
 def interval_failure_probability(n: int) -> Number:
-    """Return the union bound of lem:calcsig's proof, with exact chi-square tails."""
+    """Return the union bound of Lemma 1's proof, with exact chi-square tails."""
     shape = mp.mpf(n // 2) / 2
     too_high = mp.gammainc(shape, n / (4 * mp.mpf("0.81")), regularized=True)
     too_low = mp.gammainc(shape, 0, n / (4 * mp.mpf("8.5") ** 2), regularized=True)

@@ -71,14 +71,14 @@ def _oscillating(a: Number, b: Number, slope: int) -> Number:
 @lru_cache(maxsize=4096)
 @precise
 def bulk_kernel(x: Number, s: Number) -> Number:
-    """Return kappa_s(x) (eq:defintion_kappa)."""
+    """Return kappa_s(x) (equation 14)."""
     return 2 * _oscillating(mp.mpf(s) ** 2 / 2, abs(mp.mpf(s) * x), 1)
 
 
 @lru_cache(maxsize=4096)
 @precise
 def intermediate_kernel(x: Number, r: Number, w: Number) -> Number:
-    """Return eta_{r,w}(x) (eq:def_eta)."""
+    """Return eta_{r,w}(x) (equation 20)."""
     r, w = mp.mpf(r), mp.mpf(w)
     height = r / (1 - 2 * survival(r)) / mp.sqrt(2 * mp.pi)
     return 2 * height * _oscillating((w**2 - r**2) / 2, abs(w * x), 0)
@@ -91,13 +91,13 @@ def total(function: Callable[[Number], Number], y: Sample) -> Number:
 
 
 def tail_count(y: Sample, t: Number) -> int:
-    """Return N_t (eq:definition_Nt)."""
+    """Return N_t (equation 10)."""
     return int(total(lambda size: int(size >= t), y))
 
 
 @precise
 def bulk_statistic(y: Sample, s: Number, *, sigma: float = 1.0) -> Number:
-    """Return Z(s) (eq:definition_Z)."""
+    """Return Z(s) (equation 15)."""
     return total(lambda size: 1 - bulk_kernel(size / sigma, s), y)
 
 
@@ -115,7 +115,7 @@ def higher_criticism_cutoff(n: int, *, alpha: Number = 0.05) -> int:
 
 @precise
 def higher_criticism_threshold(n: int, k0: int, t: int, *, alpha: Number = 0.05) -> Number:
-    """Return the right side of eq:definition_rejection_HC."""
+    """Return the right side of equation (11)."""
     logarithm = mp.log(t**2 * mp.pi**2 / (3 * mp.mpf(alpha)))
     margin = 2 * mp.sqrt(n * survival(t) * logarithm) + 2 * logarithm / 3
     return k0 + 2 * (n - k0) * survival(t) + margin
@@ -129,7 +129,7 @@ def bulk_frequency(n: int, k0: int) -> Number:
 
 @precise
 def bulk_threshold(n: int, k0: int, *, alpha: Number = 0.05) -> Number:
-    """Return k0 + u^B (eq:definition_Tb_alpha)."""
+    """Return k0 + u^B (equation 17)."""
     s = bulk_frequency(n, k0)
     return k0 + mp.exp(s**2 / 2) / s * mp.sqrt(8 * n * mp.log(2 / mp.mpf(alpha)))
 
@@ -147,13 +147,13 @@ def intermediate_scales(n: int, k0: int) -> tuple[int, ...]:
 
 @precise
 def intermediate_tuning(n: int, k0: int, scale: int) -> tuple[Number, Number]:
-    """Return r_{k0,l} and w_l (eq:param)."""
+    """Return r_{k0,l} and w_l (equation 21)."""
     return mp.sqrt(2 * mp.log(mp.mpf(k0) / scale)), mp.sqrt(mp.log(scale / mp.sqrt(n)))
 
 
 @precise
 def intermediate_threshold(n: int, k0: int, scale: int, *, alpha: Number = 0.05) -> Number:
-    """Return k0 + l + u^I (eq:rejection_intermediary)."""
+    """Return k0 + l + u^I (equation 22)."""
     rank = 1 + mp.log(mp.mpf(scale) / intermediate_scales(n, k0)[0], 2)
     logarithm = mp.log(mp.pi**2 * rank**2 / (6 * mp.mpf(alpha)))
     return k0 + scale + mp.sqrt(2 * scale * mp.sqrt(n) * logarithm)
@@ -214,7 +214,7 @@ def combined_test(y: list[float], k0: int, *, sigma: float = 1.0, alpha: Number 
 def estimator_components(
     y: list[float], *, sigma: float = 1.0, alpha: Number = 0.05
 ) -> tuple[Number, Number, Number]:
-    """Return the three parts of k-hat (eq:def_est_HC, eq:hat_kb, eq:hat_kI); 0 for an empty one."""
+    """Return the three parts of k-hat (equations 27 to 29); 0 for an empty one."""
     n, third, unit = len(y), mp.mpf(alpha) / 3, mp.mpf(sigma)
     cutoff = higher_criticism_cutoff(n, alpha=third)
     counts = [tail_count(y, unit * cutoff)] + [
@@ -235,6 +235,6 @@ def estimator_components(
 
 @precise
 def rejected_hypotheses(y: list[float], *, sigma: float = 1.0, alpha: Number = 0.05) -> range:
-    """Return the k below k-hat (eq:estimation_sparsity), which is kept within [0, n]."""
+    """Return the k below k-hat (equation 26), which is kept within [0, n]."""
     parts = estimator_components(y, sigma=sigma, alpha=alpha)
     return range(min(len(y), max(int(mp.ceil(part)) for part in parts)))

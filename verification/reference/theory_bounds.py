@@ -10,7 +10,7 @@ from verification.reference.theory_unknown_priors import three_point_prior
 def separation_lower_bound(
     n: int, k0: int, delta: int, *, sigma: float | tuple[float, float] = 1.0, gamma: float = 0.05
 ) -> dict[str, Real]:
-    """Each explicit line in the proofs of Theorem 1 and thm:lower_bound_mainuv."""
+    """Each explicit line in the proofs of Theorems 1 and 3."""
     with mp.workdps(DIGITS):
         low, high = map(mp.mpf, sigma if isinstance(sigma, tuple) else (sigma, sigma))
         d, room = mp.mpf(delta), 1 - mp.mpf(gamma)

@@ -18,7 +18,7 @@ def _edge(m: int, p: Real) -> Real:
 
 
 def _nu(m: int, p: Real) -> tuple[Atoms, Atoms]:
-    """Split the measure that represents P -> P(0), as in the proof of lem:nemirovski2."""
+    """Split the measure that represents P -> P(0), as in the proof of Lemma 3."""
     with mp.extradps(max(0, int(-mp.log10(p)))):
         a, half = _edge(m, p), m // 2
         nodes = [(1 + a**2 + (1 - a**2) * mp.cospi(mp.mpf(i) / half)) / 2 for i in range(half + 1)]
@@ -33,20 +33,20 @@ def _nu(m: int, p: Real) -> tuple[Atoms, Atoms]:
 
 
 def a_m(m: int, p: float) -> Real:
-    """eq:defintion_am."""
+    """Equation (75)."""
     with mp.workdps(DIGITS):
         return _edge(m, mp.mpf(p))
 
 
 def moment_matched_priors(m: int, p: float) -> dict[str, Real]:
-    """nu_0 and nu_1 of lem:nemirovski2."""
+    """nu_0 and nu_1 of Lemma 3."""
     with mp.workdps(DIGITS):
         nu_0, nu_1 = _nu(m, mp.mpf(p))
         return {"a_m": a_m(m, p), "nu_0": _measure(nu_0), "nu_1": _measure(nu_1)}
 
 
 def moments_and_sizes(n: int, k0: int, delta: int, gamma: float) -> tuple[int, Real, Real]:
-    """Return m, M and a_m (eq:choiseM_k0_grand)."""
+    """Return m, M and a_m (equation 80)."""
     with mp.workdps(DIGITS):
         k0_bar, k1_bar = k0 - mp.mpf(delta) / 2, k0 + mp.mpf(delta) / 2
         m_0 = 3 * mp.log(8 * k1_bar**2 / ((mp.mpf("0.55") - gamma) ** 2 * n))

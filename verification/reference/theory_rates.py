@@ -12,7 +12,7 @@ DIGITS = 50
 
 
 def psi(n: int, k0: int, q: int) -> Real:
-    """eq:upper_distance_linfty."""
+    """Equation (23)."""
     with mp.workdps(DIGITS):
         root, k = mp.sqrt(n), mp.mpf(k0)
         if k <= root:
@@ -23,7 +23,7 @@ def psi(n: int, k0: int, q: int) -> Real:
 
 
 def psi_var(n: int, k0: int, q: int) -> Real:
-    """eq:upper_distance_linftyuv at sigma_+ = 1."""
+    """Equation (64) at sigma_+ = 1."""
     with mp.workdps(DIGITS):
         root, k = mp.sqrt(n), mp.mpf(k0)
         if k <= root:

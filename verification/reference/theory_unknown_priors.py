@@ -18,7 +18,7 @@ def three_point_chi_square(share: Real, squared_size: Real) -> Real:
 
 
 def three_point_prior(n: int, nonzero: float) -> dict[str, Real]:
-    """The prior of thm:lower_bound_mainuv, at the M that meets its aim with equality."""
+    """The prior of Theorem 3, at the M that meets its aim with equality."""
     with mp.workdps(DIGITS + 20):
         share, aim = mp.mpf(nonzero) / n, mp.log(1 + mp.mpf("0.05") ** 2) / n
         low, high = mp.mpf("1e-6"), (1 - mp.mpf("1e-6")) / share
@@ -40,7 +40,7 @@ def three_point_prior(n: int, nonzero: float) -> dict[str, Real]:
 
 
 def fourier_matched_priors(n: int, k0: int, delta: int) -> dict[str, Real]:
-    """eq:def_sigma1, and the chi-square bound of docs/theory.md."""
+    """Equation (128), and the chi-square bound of docs/theory.md."""
     with mp.workdps(DIGITS):
         p0, p1 = mp.mpf(k0) / 2 / n, mp.mpf(k0 + delta) / 2 / n
         t_star = 18 * mp.sqrt(mp.log((mp.mpf(k0) / 2) ** 2 / n))
@@ -65,7 +65,7 @@ def fourier_matched_priors(n: int, k0: int, delta: int) -> dict[str, Real]:
 def fourier_matched_characteristic(
     n: int, k0: int, delta: int, t: float, *, hypothesis: str = "alternative"
 ) -> Real:
-    """eq:def_f1_hat, or eq:definition_f_0 with its tangent beyond t*, at one t."""
+    """Equation (129), or equation (130) with its tangent beyond t*, at one t."""
     fields = fourier_matched_priors(n, k0, delta)
     p0, p1 = fields["null_share"], fields["alternative_share"]
     weight, t_star = fields["cauchy_weight"], fields["matched_frequency"]
