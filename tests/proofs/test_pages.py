@@ -8,6 +8,7 @@ import pytest
 
 from verification.proofs import CLAIMS, REFUTATIONS
 from verification.registry import PAIRINGS
+from verification.registry.pairing import TARGET
 
 ROOT = Path(__file__).resolve().parents[2]
 PROOFS = {item.name for item in (*CLAIMS, *REFUTATIONS)}
@@ -29,12 +30,9 @@ def column(name, heading):
     return names
 
 
-@pytest.mark.parametrize(
-    ("heading", "package"), [("function", "sparsest"), ("twin", "verification.reference")]
-)
-def test_the_functions_in_the_map_exist(heading, package):
-    for name in column("paper-map.md", heading):
-        assert callable(pkgutil.resolve_name(f"{package}.{name}"))
+def test_the_functions_in_the_map_exist():
+    for name in column("paper-map.md", "function"):
+        assert callable(pkgutil.resolve_name(f"sparsest.{name}"))
 
 
 @pytest.mark.parametrize(
@@ -53,7 +51,8 @@ def test_the_map_and_the_errata_leave_nothing_out():
     assert {refutation.name for refutation in REFUTATIONS} <= column("errata.md", "evidence")
 
 
-def test_the_accuracy_page_lists_each_routine_with_its_tolerance():
+def test_the_accuracy_page_lists_each_routine_that_has_a_tolerance_of_its_own():
     rows = re.findall(r"^(\S+) +\d+ +\S+ +\S+ +(\S+)$", page("accuracy.md"), flags=re.MULTILINE)
     listed = {routine: float(tolerance) for routine, tolerance in rows}
-    assert listed == {routine: pairing.tolerance for routine, pairing in PAIRINGS.items()}
+    assert listed == {name: p.tolerance for name, p in PAIRINGS.items() if p.tolerance != TARGET}
+    assert f"tolerance of {TARGET:g}," in page("accuracy.md")
