@@ -44,10 +44,9 @@ def calibrated(draws: NullDraws, n: int, alpha: float) -> Allowances:
     starts = starts[counts[starts] >= _LEAST_GROUP * n]
     groups = np.where(cells < 0, -1, np.searchsorted(starts, cells))
     # The data must pass all but rank - 1 of the draws, and every draw of their guard.
-    guard = getattr(draws, "guard", None)
     rivals = [
         (each.tables(tails, groups, len(starts) + 1), place)
-        for each, place in ((draws, rank), (guard, 1))
+        for each, place in ((draws, rank), (draws.guard, 1))
         if each is not None
     ]
 

@@ -95,11 +95,14 @@ def discoveries(
     notes = notes_on(replace(analysis, notes=remarks), needs_shape=False)
 
     draws = draws_of(analysis) if isinstance(model.dependence, Resampled) else None
+    correlated, any_dependence = doubtfully_independent(analysis), None
     if draws is None:
         sizes = data.reading.floors(scores)
         sizes = sizes if model.scale.high == 1 else standardised(sizes, model.scale.high)
         envelope = closed_testing(sizes, data.n, model.law.noise, alpha, model.dependence.name)
         allowances, method = envelope.allowances(sizes), METHODS[model.dependence.name]
+        if correlated:
+            any_dependence = closed_testing(sizes, data.n, model.law.noise, alpha, "any").bound
     else:
         allowances, method = calibrated(draws, data.n, alpha), "resampling"
     return Discoveries(
@@ -110,7 +113,8 @@ def discoveries(
         method=method,
         dependence=model.dependence.name,
         assumes=model.label,
-        correlated=doubtfully_independent(analysis),
+        correlated=correlated,
+        any_dependence=any_dependence,
         guarantee=model.guarantee(_ERROR, alpha, nulls_only=True),
         notes=(*notes, WHICH_TO_QUOTE.format("estimate_sparsity")),
         sigma=model.scale.sigma,

@@ -46,6 +46,8 @@ class Discoveries(_Result):
     ----------
     lower_bound : int
         The bound for all the features.
+    any_dependence : int or None
+        Where independence is a doubtful default, the same bound with ``dependence="any"``.
     values, labels, effects, voxels : ndarray or None
         Each feature's statistic, name, effect size and place in an image, as in `Scores`.
     allowances : ndarray
@@ -66,6 +68,7 @@ class Discoveries(_Result):
     """
 
     lower_bound: int
+    any_dependence: int | None = None
     sigma: Sigma
     kind: str
     values: Floats
@@ -226,11 +229,15 @@ class Discoveries(_Result):
         return Image(self.values, self.allowances, self.voxels, self.shape, self.affine, self.kind)
 
     def headline(self) -> Iterable[str]:
-        yield (
-            f"At least {self.lower_bound:,} of {self.n:,} means are non-zero, with "
-            f"{describe_confidence(self.alpha)} confidence for all sets at once, under "
-            f"{self.assumes}."
+        claim = (
+            f"of {self.n:,} means are non-zero, with {describe_confidence(self.alpha)} confidence"
         )
+        own = f"{self.lower_bound:,} {claim} for all sets at once, under {self.assumes}"
+        if self.any_dependence is None:
+            yield f"At least {own}."
+        else:
+            yield f"At least {self.any_dependence:,} {claim}, under any dependence."
+            yield f"This fit and its queries assume more: at least {own}."
         if self.lower_bound:
             yield f"  {'false at most':>13}  {'top list':>10}  {'non-zero at least':>17}"
             for share in _SHARES_SHOWN:

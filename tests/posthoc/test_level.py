@@ -4,13 +4,14 @@ Each scenario has an error rate near alpha = 0.05. A test fails if over 48 of 60
 a rate of 5% does 6 times in 10,000, and a doubled rate 94 times in 100.
 """
 
+import mpmath
 import numpy as np
 import pytest
 from scipy import stats
 
 from sparsest.model.noise import Noise
 from sparsest.posthoc import discoveries
-from sparsest.posthoc.closed import closed_testing
+from sparsest.posthoc.closed import _Tests, closed_testing
 from sparsest.samples import from_samples
 
 RUNS, MOST_ERRORS, ALPHA = 600, 48, 0.05
@@ -49,12 +50,34 @@ def test_level_without_draws(dependence, nulls):
 
 def test_the_order_statistics_keep_to_their_share():
     """At a share of 0.02 a fault would hide behind Simes' part, so they are given all of alpha."""
-    from sparsest.posthoc.closed import _Tests
-
     rng = np.random.default_rng(0)
     samples = (np.sort(np.abs(rng.normal(size=3))) for _ in range(RUNS))
     errors = sum(_Tests(y, 3, Noise(), ALPHA).order_statistics(ALPHA, 3).bound > 0 for y in samples)
     assert 12 < errors <= MOST_ERRORS
+
+
+def binomial_tail(m, r, chance):
+    """Sum the terms from r up, which fall ever faster where the tail is small."""
+    term = mpmath.binomial(m, r) * chance**r * (1 - chance) ** (m - r)
+    total = 0
+    while term > total * 1e-15:
+        total, term, r = total + term, term * (m - r) / (r + 1) * chance / (1 - chance), r + 1
+    return total
+
+
+@pytest.mark.parametrize("m", [5, 1000, 10**6, 10**12])
+@pytest.mark.parametrize("level", [1e-3, 1e-30, 1e-250, 1e-302])
+def test_the_order_statistics_against_mpmath(m, level):
+    envelope = _Tests(np.empty(0), m, Noise(), ALPHA).order_statistics(level, m)
+    ranks = len({round(2 ** (j / 16)) for j in range(16, int(16 * np.log2(m)) + 1)})
+    checked = [pair for pair in zip(envelope.edges, envelope.nulls, strict=True) if pair[1] < 5000]
+    with mpmath.workdps(40):
+        spent = [
+            ranks * binomial_tail(m, int(nulls) + 1, mpmath.erfc(edge / mpmath.sqrt(2))) / level
+            for edge, nulls in checked[::3]
+        ]
+    assert max(spent, default=0) <= 1
+    assert level < 1e-30 or min(spent) > 0.99
 
 
 def test_level_with_draws_on_correlated_skewed_features():

@@ -3,12 +3,12 @@ import pytest
 
 import sparsest
 from sparsest.posthoc import discoveries
-from sparsest.samples import from_samples
-from verification.studies.discoveries import figures, study
+from verification.studies.discoveries import figures
+from verification.studies.real_samples import load
 
 
 def test_golub(public_data):
-    scores = from_samples(*study("golub"), draws=1999, rng=0)
+    scores = load("golub").scores(1999, np.random.default_rng(0))
     # The better of the templates r and r - 27 on each figure.
     assert (
         np.array(figures(discoveries(scores).curve)) >= 0.85 * np.array([718, 99, 452, 542])

@@ -119,9 +119,10 @@ def test_bad_shares(found, fdp):
 
 
 def test_the_report_doubts_independence_for_genes():
-    genes = Scores([9.13, 0.21, -8.47], features="genes")
+    genes = Scores([9.13, 0.21, -8.47, 2.31], features="genes")
     text = " ".join(repr(discoveries(genes)).split())
-    assert "At least 2 of 3" in text
+    assert text.startswith("At least 2 of 4 means are non-zero, with 95% confidence, under any")
+    assert "assume more: at least 3 of 4" in text
     assert "Caution" in text
     assert "the higher of the two is not a bound" in text
     assert "Caution" not in repr(discoveries(genes, dependence="any"))

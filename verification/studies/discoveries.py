@@ -3,7 +3,6 @@
 The public data sets are read from the folder that SPARSEST_PUBLIC_DATA names.
 """
 
-import os
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,46 +19,23 @@ from sparsest.arrays import Floats
 from sparsest.posthoc import discoveries
 from sparsest.samples import from_samples
 from sparsest.zscores import from_pvalues
+from verification.studies.real_samples import NAMES, load
 from verification.studies.reporting import rate, table
 
 GENES = ("golub", "all", "singh")
 MODELS = (None, "any", "positive", "independent")
 
 
-def folder() -> Path:
-    beside = Path(__file__).resolve().parents[3] / "shared" / "data"
-    path = Path(os.environ.get("SPARSEST_PUBLIC_DATA", beside))
-    if not path.is_dir():
-        raise click.ClickException("public data not found: set SPARSEST_PUBLIC_DATA to its folder")
-    return path
-
-
-def study(name: str) -> tuple[Floats, Floats | None]:
-    """Return samples by features, and each sample's group as 0 or 1 if there are groups."""
-    if name == "wager":
-        image = import_module("nibabel").load(folder() / "wager_contrasts.nii.gz").get_fdata()
-        x = image.reshape(-1, image.shape[-1]).T
-        return x[:, np.isfinite(x).all(axis=0) & (x.std(axis=0) > 0)], None
-    read = import_module("pandas").read_csv
-    x = read(folder() / f"{name}_expression.csv.gz", index_col=0).to_numpy().T
-    groups = read(folder() / f"{name}_samples.csv")["group"].to_numpy()
-    return x, (groups == groups[0]).astype(float)
-
-
 def errors(name: str, share: float, runs: int) -> list[int]:
     """Count, for each model, the shuffles in which the set of true nulls has a bound above 0."""
-    (x, groups), rng = study(name), np.random.default_rng(0)
-    counts, spread, n = np.zeros(len(MODELS), int), x.std(axis=0), x.shape[1]
+    real, rng, counts = load(name), np.random.default_rng(0), np.zeros(len(MODELS), int)
     for _ in range(runs):
-        labels = None if groups is None else rng.permutation(groups)
-        shuffled = x * rng.choice([-1, 1], (len(x), 1)) if labels is None else x.copy()
-        direction = np.ones(len(x)) if labels is None else labels - labels.mean()
-        true = rng.random(n) < share
-        effects = spread[true] * rng.choice([-5, 5], true.sum())
-        shuffled[:, true] += np.outer(direction / np.linalg.norm(direction), effects)
-        scheme = "sign_flip" if labels is None else "permutation"
-        scores = from_samples(shuffled, labels, scheme=scheme, draws=99, rng=rng)
-        counts += [discoveries(scores, dependence=model).among(~true) > 0 for model in MODELS]
+        true = np.flatnonzero(rng.random(real.x.shape[1]) < share)
+        scores = (
+            real.shuffled(rng).planted(true, rng.choice([-5.0, 5.0], len(true))).scores(99, rng)
+        )
+        nulls = ~np.isin(np.arange(len(scores)), true)
+        counts += [discoveries(scores, dependence=model).among(nulls) > 0 for model in MODELS]
     return [int(count) for count in counts]
 
 
@@ -69,12 +45,12 @@ def main() -> None:
 
 
 @main.command()
-@click.option("--runs", default=500, help="Shuffles for each row; images get two fifths of them.")
+@click.option("--runs", default=1000)
 def level(runs: int) -> None:
     """How often any bound is too high, on real data with shuffled labels or flipped signs."""
     rows = [
-        (name, f"{share:.0%}", *(rate(count, many) for count in errors(name, share, many)))
-        for name, many in (*((name, runs) for name in GENES), ("wager", 2 * runs // 5))
+        (name, f"{share:.0%}", *(rate(count, runs) for count in errors(name, share, runs)))
+        for name in NAMES
         for share in (0.0, 0.2)
     ]
     click.echo(table(("data", "effects added", "draws", *map(str, MODELS[1:])), rows))
@@ -86,8 +62,8 @@ def few(runs: int) -> None:
     """How often any bound is above 0 between few arrays of one group, where draws are rotations."""
     rows = []
     for name in GENES:
-        (x, groups), rng, cells = study(name), np.random.default_rng(0), []
-        alike = x[groups == 1]
+        real, rng, cells = load(name), np.random.default_rng(0), []
+        alike = real.x[real.labels == 1]
         for size, moderated in ((3, False), (3, True), (4, False)):
             halves, count = np.arange(2 * size) < size, 0
             for _ in range(runs):
@@ -116,7 +92,8 @@ def _peer(observed: Floats, drawn: Floats, shift: int) -> list[int]:
 def _rows_of_power(name: str, seeds: int) -> Iterator[tuple[str, ...]]:
     from scipy.stats import t
 
-    x, groups = study(name)
+    real = load(name)
+    x, groups = real.x, real.labels
     assert groups is not None
     unit, df = (x - x.mean(0)) / (x.std(0) * len(x) ** 0.5), len(x) - 2
     # The p-value falls with |r|, so a fine table of it serves all the draws.
@@ -176,11 +153,14 @@ def beside_nilearn(path: Path, threshold: float) -> tuple[Floats, Floats, Floats
 
 
 @main.command()
-def nilearn() -> None:
+@click.argument(
+    "folder", envvar="SPARSEST_PUBLIC_DATA", type=click.Path(exists=True, path_type=Path)
+)
+def nilearn(folder: Path) -> None:
     """The shares in the motor image's positive clusters. It needs `pip install nilearn`."""
     rows = []
     for threshold in (2.3, 3.1, 4.0, 5.0):
-        theirs, one, two = beside_nilearn(folder() / "motor_image_10426.nii.gz", threshold)
+        theirs, one, two = beside_nilearn(folder / "motor_image_10426.nii.gz", threshold)
         largest = theirs == max(np.unique(theirs)[1:], key=lambda share: (theirs == share).sum())
         shares = (f"{each[largest][0]:.2%}" for each in (theirs, one, two))
         rows.append((threshold, f"{np.abs(theirs - one).max():.1e}", *shares))
