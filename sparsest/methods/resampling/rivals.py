@@ -36,6 +36,11 @@ class Tables:
         """How many features each draw has in each cell."""
         return np.asarray(self.counts.sum(axis=1), dtype=np.float64)
 
+    @cached_property
+    def flat(self) -> Floats:
+        """The counts, with one row for each draw."""
+        return self.counts.reshape(len(self.counts), -1).astype(np.float64)
+
     @property
     def n(self) -> int:
         """The number of features."""
@@ -61,11 +66,18 @@ class Leads:
         self.drawn_cost = shoulder - tail / totals[:, None]
 
     def rough(self) -> Floats:
-        """Return a quick bound for every draw, which lets the two costs pick their own features."""
+        """Return a bound for every draw that is quick, and never above the tight one."""
+        # Let each removed feature have the costliest drawn cell...
         costs = self.observed_cost + self.drawn_cost.max(axis=1, keepdims=True)
         order = np.argsort(-self.observed_cost)
-        losses = np.maximum(costs[:, order], 0) @ _first(self.k, self.tables.observed[order])
-        return np.asarray(self.whole - losses)
+        apart = np.maximum(costs[:, order], 0) @ _first(self.k, self.tables.observed[order])
+        # ...or, where the draws are alike, charge k times any price plus every excess over it.
+        shared = (self.observed_cost[:, None] + self.drawn_cost.max(axis=0)).ravel()
+        order = np.argsort(-shared)
+        place = np.searchsorted(np.cumsum(self.tables.flat[0, order]), self.k)
+        price = max(shared[order[place]], 0.0)
+        priced = self.k * price + self.tables.flat @ np.maximum(shared - price, 0)
+        return np.asarray(self.whole - np.minimum(apart, priced))
 
     def tight(self, draws: Ints) -> Floats:
         """Return the bound for these draws, by removing the k costliest features from each."""
