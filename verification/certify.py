@@ -1,97 +1,114 @@
-"""Certify the sharp or counts bound of a data set, in ball arithmetic.
+"""Certify the bound of a data set, in ball arithmetic.
 
 The files and the flags are those of `sparsest estimate`.
 """
 
+import inspect
 import json
-import math
-import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 import numpy as np
+from scipy.special import ndtri
 
-from sparsest import InputError
-from sparsest.analysis import prepare
+from sparsest import InputError, discoveries, estimate_sparsity
+from sparsest.analysis import prepare, settle
+from sparsest.arrays import Floats
 from sparsest.cli import flags
-from sparsest.io import files
+from sparsest.cli.jobs import options_of
+from sparsest.data import scores_of
+from sparsest.data.given_draws import GivenDraws
+from sparsest.data.numbers import widened
+from sparsest.io.draws_file import read_draws
+from sparsest.io.files import read_files
 from sparsest.io.options import ReadOptions
-from sparsest.methods.sharp import plan, search
-from sparsest.methods.sharp.method import Sharp
-from sparsest.methods.sharp.unknown import WHOLE_LINE, stretches_covering
-from sparsest.model.scale import Known, Sigma, Unknown
-from verification import witnesses
-from verification.checker import Certificate, check, recount
+from sparsest.io.reading import read_together
+from sparsest.methods.resampling.method import draws_of
+from sparsest.posthoc import Discoveries
+from sparsest.posthoc.calibrated import tails_of
+from verification import certificates
+from verification.checker import AnyCertificate, check, recount, retabulate, sets
 from verification.checker.__main__ import describe
-from verification.checker.certificate import Band
 from verification.proofs.balls import NotProvedError
 
-_PASSED_ON = ("sigma", "alpha", "method", "block_size", "resolution", "total_tests")
+
+def _settled(y: Any, options: dict[str, Any]) -> dict[str, Any]:
+    """Return the arguments of `estimate_sparsity`, with any null draws read once."""
+    inspect.signature(estimate_sparsity).bind(y, **options)
+    return settle({"y": y, "null_draws": None, **options})[0]
 
 
-def certificate_of(
-    y: object,
-    *,
-    sigma: Sigma = 1.0,
-    alpha: float = 0.05,
-    method: str = "auto",
-    nan_policy: str = "raise",
-    df: float | None = None,
-    block_size: int = 1,
-    resolution: float | None = None,
-    total_tests: int | None = None,
-) -> Certificate:
+def certificate_of(y: object, **options: Any) -> AnyCertificate:
     """Return the evidence for the bound that `estimate_sparsity` gives, not yet checked."""
-    analysis, row = prepare(locals())
-    method_used, model, n = row.method, analysis.model, analysis.data.n
-    if not isinstance(method_used, Sharp):
-        raise InputError.saying('{method=minimax} has no certificate: use "sharp" or "counts".')
-    bound, scale = method_used.bound(analysis).value, model.scale
-    problem, level = method_used.problem(analysis), search.log_level(analysis.alpha)
-
-    def rejection(band: plan.Band) -> Band:
-        k = min(band.last, bound - 1)
-        if isinstance(scale, Known):
-            return witnesses.for_known_sigma(problem, scale.low, band, k, level)
-        ends = (
-            WHOLE_LINE if isinstance(scale, Unknown) else stretches_covering(scale.low, scale.high)
-        )
-        return witnesses.for_stretches(problem, ends, band, k, level)
-
-    return Certificate(
-        lower_bound=bound,
-        n=n,
-        alpha=analysis.alpha,
-        sigma=(max(scale.low, math.ulp(0.0)), min(scale.high, sys.float_info.max)),
-        unit=scale.low if isinstance(scale, Known) else 1.0,
-        df=model.law.noise.df,
-        one_sided=model.law.noise.one_sided,
-        block_size=min(model.dependence.block_size, n),
-        blocks=[rejection(band) for band in plan.bands(n) if band.first < bound],
-    )
+    return certificates.evidence_for(*prepare(_settled(y, options)))
 
 
-def certify(y: Any, **options: Any) -> Certificate:
+def certify(y: Any, **options: Any) -> AnyCertificate:
     """Return the certificate of an array's bound, or raise NotProvedError.
 
-    The options are those of `estimate_sparsity`. The counts are compared with `y` itself.
+    The options are those of `estimate_sparsity`. The counts are compared with `y` itself, and
+    with any `null_draws`.
 
     >>> certify([9.0] * 3 + [0.5, -1.0, 0.1], resolution=0)["lower_bound"]
     3
     """
-    certificate = certificate_of(y, **options)
-    recount(certificate, y)
+    arguments = _settled(y, options)
+    analysis, row = prepare(arguments)
+    certificate: Any = certificates.evidence_for(analysis, row)
+    values = scores_of(arguments["y"]).values
+    if row.name != "resampling":
+        recount(certificate, values)
+    elif isinstance(draws := draws_of(analysis), GivenDraws):
+        retabulate(certificate, values, _as_statistics(draws))
     check(certificate)
-    return certificate
+    return cast(AnyCertificate, certificate)
 
 
-def _certify_files(given: dict[str, Any]) -> Certificate:
-    reading = ReadOptions.of(given)
-    options = {name: given[name] for name in _PASSED_ON if given[name] is not None}
-    with files.read_files(given["files"], reading, keep_values=True) as read:
+def _as_statistics(draws: GivenDraws) -> Floats:
+    if not draws.are_pvalues:
+        return draws.matrix
+    sides = 1 if draws.scores.kind == "one_sided_p" else 2
+    return np.asarray(-ndtri(widened(draws.matrix) / sides))
+
+
+def certify_discoveries(y: Any, **options: Any) -> Discoveries:
+    """Return what `discoveries` does, once the allowances behind all its bounds are proved.
+
+    >>> certify_discoveries([5.2, 0.3, -4.8, 1.1], dependence="any").among([0, 1])
+    1
+    """
+    labels = options.pop("labels", None)
+    arguments = _settled(y, options)
+    found, analysis = discoveries(**arguments, labels=labels), prepare(arguments)[0]
+    tested = ~np.isnan(found.values)
+    if found.draws is None:
+        floors = analysis.data.reading.floors(scores_of(arguments["y"]))
+        recorded = found.values if found.kind == "one_sided_p" else np.abs(found.values)
+        setting = certificates.setting_of(analysis, found.lower_bound)
+        sizes = np.minimum(floors, recorded)[tested]
+        proved = sets.closed_allowances(sizes, setting, found.dependence)
+    else:
+        draws, tails = draws_of(analysis), tails_of(found.n, found.alpha)
+        cells = draws.cells(tails)
+        guard = None if draws.guard is None else draws.guard.tables(tails, cells, len(tails) + 1)
+        tables = draws.tables(tails, cells, len(tails) + 1)
+        proved = sets.drawn_allowances(cells[tested], tails.tolist(), tables, guard, found.alpha)
+    sets.check_allowances(found.allowances[tested].astype(np.int64), found.lower_bound, proved)
+    return found
+
+
+def _certify_files(given: dict[str, Any]) -> AnyCertificate:
+    reading, options = ReadOptions.of(given), options_of(given)
+    if given["null_draws"] is not None:
+        scores = read_together(given["files"], reading)
+        options.pop("resolution", None)
+        return certify(scores, null_draws=read_draws(given["null_draws"], scores), **options)
+    with read_files(given["files"], reading, keep_values=True) as read:
         if read.values is None:
             raise InputError("a sketch has no values to count again: pass the data files.")
+        if all(record.carries_resolution for record in read.records):
+            options.pop("resolution", None)
         certificate = certificate_of(read.sketch, **options)
         chunks = read.values.reduce(lambda chunk: [np.array(chunk)], list.__add__)
     recount(certificate, np.concatenate(chunks))

@@ -1,26 +1,34 @@
 """Check a filed certificate. The exit status is 0 only if it proves its bound."""
 
 import json
-from typing import TextIO
+from typing import Any, TextIO
 
 import click
 
-from verification.checker import Certificate, check
+from verification.checker import AnyCertificate, check
 from verification.proofs.balls import NotProvedError
 
+_DEPENDENCE = {"markov": "any dependence", "simes": "positive dependence"}
 
-def describe(certificate: Certificate) -> str:
-    """Return what a certificate that has passed its check proves, with the whole setting."""
+
+def _setting(certificate: Any) -> str:
+    method = certificate.get("method")
+    if method == "resampling":
+        return f"the null features are exchangeable with {len(certificate['tables']):,} draws"
     low, high = certificate["sigma"]
     sigma = f"= {low:g}" if low == high else f"from {low:g} to {high:g}"
     law = "normal" if certificate["df"] is None else f"t with {certificate['df']:g} df"
-    kinds = [witness["kind"] for band in certificate["blocks"] for witness in band["witnesses"]]
+    size = certificate.get("block_size")
+    dependence = _DEPENDENCE.get(method) or (f"block size {size:,}" if size > 1 else "independence")
+    return f"{law}, sigma {sigma}, {dependence}"
+
+
+def describe(certificate: AnyCertificate) -> str:
+    """Return what a certificate that has passed its check proves, with the whole setting."""
     return (
         f"Certified: at least {certificate['lower_bound']:,} of {certificate['n']:,} means are "
         f"non-zero at alpha = {certificate['alpha']:g}.\n"
-        f"Setting: {law}, sigma {sigma}, block size {certificate['block_size']:,}.\n"
-        f"Checked: {kinds.count('kernel')} kernels and {len(kinds) - kinds.count('kernel')} other "
-        f"tests, in {len(certificate['blocks'])} bands of k."
+        f"Setting: {_setting(certificate)}."
     )
 
 
@@ -33,7 +41,7 @@ def main(file: TextIO) -> None:
         check(certificate)
     except NotProvedError as error:
         raise click.ClickException(f"not certified: {error}.") from None
-    except (LookupError, OverflowError, TypeError, ValueError) as error:
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         raise click.UsageError(
             f"{file.name} is not a certificate ({error!r:.80}): "
             "write one with python -m verification.certify."

@@ -1,21 +1,27 @@
 """Check a certificate: every k below its bound is rejected, at every noise level in its range."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 from flint import arb, ctx
 
 from verification.checker import counts, overlap
 from verification.checker.certificate import (
     STEPS_PER_OCTAVE,
+    AnyCertificate,
     Band,
     Certificate,
     Count,
     Kernel,
     LargestValues,
+    rejected_in,
 )
 from verification.checker.laws import Law
 from verification.checker.moments import Cells
+from verification.checker.ranked import check_markov, check_simes
+from verification.checker.resampled import check_resampled
 from verification.proofs.balls import PRECISION, NotProvedError, require
 
 _Span = tuple[float, float]
@@ -152,22 +158,24 @@ class _Checker:
         self._require_cover(spans)
 
 
-def check(certificate: Certificate) -> None:
+def _check_sharp(certificate: Certificate) -> None:
+    require(certificate["unit"] > 0 and certificate["block_size"] >= 1, "the setting is impossible")
+    rejected_in(certificate["blocks"], certificate, _Checker(certificate).check_band)
+    if "cap" in certificate:
+        check(certificate["cap"] | {"lower_bound": certificate["lower_bound"]})
+
+
+_CHECKS: dict[str, Callable[[Any], None]] = {
+    "sharp": _check_sharp,
+    "markov": check_markov,
+    "simes": check_simes,
+    "resampling": check_resampled,
+}
+
+
+def check(certificate: AnyCertificate) -> None:
     """Raise NotProvedError unless the certificate proves its lower bound."""
     bound, n = certificate["lower_bound"], certificate["n"]
     require(0 <= bound <= n and 0 < certificate["alpha"] < 1, "the bound or alpha is out of range")
-    require(certificate["unit"] > 0 and certificate["block_size"] >= 1, "the setting is impossible")
-    rejected = 0
     with ctx.workprec(PRECISION):
-        checker = _Checker(certificate)
-        for band in certificate["blocks"]:
-            if rejected >= bound:
-                break
-            require(band["first"] == rejected <= band["last"] < n, "the bands leave a gap")
-            k = min(band["last"], bound - 1)
-            try:
-                checker.check_band(band, k)
-            except NotProvedError as error:
-                raise NotProvedError(f"k = {k}: {error}") from None
-            rejected = k + 1
-    require(rejected == bound, f"k = {rejected} has no witness")
+        _CHECKS[str(certificate.get("method", "sharp"))](certificate)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from flint import arb, arb_mat, ctx
 
+from verification.checker.certificate import Setting
 from verification.proofs.balls import between, density, require, survival
 
 _GOOD_BITS = 60
@@ -51,6 +52,15 @@ class Law:
         df = arb(self.df)
         log_peak = ((df + 1) / 2).lgamma() - (df / 2).lgamma() - (df * arb.pi()).log() / 2
         return 2 * (log_peak - (df + 1) / 2 * (edge * edge / df).log1p()).exp()
+
+
+def pvalue(setting: Setting, value: float) -> arb:
+    """Enclose the largest chance that a null value reaches this one, over the range of sigma."""
+    require(setting["sigma"][1] > 0, "the setting is impossible")
+    if value <= 0 or value == math.inf:
+        return arb(int(value <= 0))
+    tail = Law(setting["df"]).null_tail(arb(value) / setting["sigma"][1])
+    return tail / 2 if setting["one_sided"] else tail
 
 
 class Tails:
