@@ -48,7 +48,8 @@ The plots return their numbers, invisibly; \code{plot(found)} draws the ranked b
   \item{cluster_map(threshold, neighbours = 6)}{An array in which each cluster has its share.}
   \item{ranking, curve}{The positions from the most significant on, and the bound among the
     first 1, 2, \dots of them.}
-  \item{lower_bound}{The bound for all the features.}
+  \item{lower_bound, any_dependence}{The bound for all the features and, for genes whose
+    dependence was not stated, the one that holds under any.}
 }
 \references{
 Blanchard, G., Neuvial, P. and Roquain, E. (2020). \doi{10.1214/19-AOS1847}.

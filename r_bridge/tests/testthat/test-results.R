@@ -50,11 +50,11 @@ test_that("results pass through broom", {
   expect_identical(broom::tidy(estimate_sparsity(y))$lower_bound, result$lower_bound)
   expect_identical(nrow(broom::tidy(minimax_bulk_test(y, 0))), 1L)
   expect_named(broom::tidy(effect_profile(y, 1:2)), c("threshold", "lower", "upper"))
-  expect_named(broom::tidy(sigma_sensitivity(y, 1:2)), c("sigma", "lower_bound"))
+  expect_named(broom::tidy(sigma_sensitivity(y, c(1, 1.01))), c("sigma", "lower_bound"))
 })
 
 test_that("saved results print and plot without Python", {
-  results <- list(estimate_sparsity(y), effect_profile(y, 1), sigma_sensitivity(y, 1:2))
+  results <- list(estimate_sparsity(y), effect_profile(y, 1), sigma_sensitivity(y, c(1, 1.01)))
   test <- sparsity_test(y, 10)
   path <- tempfile()
   saveRDS(list(results, test), path)
@@ -88,7 +88,7 @@ test_that("the plots draw the numbers that the analyses give", {
   estimate <- estimate_sparsity(y)
   expect_identical(plot_histogram(y)$heights, estimate$histogram$heights)
   expect_identical(plot_pvalue_curve(y, 150)$log_pvalues, sparsity_test(y, 150)$log_pvalue)
-  expect_identical(plot_sigma_curve(y, 1:2)$lower_bounds[1], estimate$lower_bound)
+  expect_identical(plot_sigma_curve(y, c(1, 1.01))$lower_bounds[1], estimate$lower_bound)
   expect_identical(plot_effect_profile(y, 1:2)$upper, effect_profile(y, 1:2)$upper)
   for (odd in list(0, Inf, c(1e-300, 1e300))) expect_silent(plot(quietly(estimate_sparsity(odd))))
 })
