@@ -200,7 +200,7 @@ class Sketch:
     def origin(self) -> str:
         """Where the values came from: "z", "p" or "one_sided_p".
 
-        The size of a value is |y|, or max(y, 0) for one-sided p-values.
+        The size of a value is ``|y|``, or ``max(y, 0)`` for one-sided p-values.
         """
         return self._contents.origin
 

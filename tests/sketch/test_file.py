@@ -2,6 +2,7 @@ import hashlib
 import json
 import math
 import os
+import pickle
 import struct
 import zlib
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 from sparsest import InputError, Sketch
+from sparsest.data import Scores
 from sparsest.sketch import is_sketch_file
 from sparsest.zscores import ZScores
 
@@ -103,6 +105,30 @@ def test_version_1_files_are_read_and_written_for_good(name, path):
     assert parse(path.read_bytes()) == (header, tables)
     path.write_bytes(assemble(header, tables))
     assert Sketch.load(path) == make()
+
+
+def test_features_are_an_optional_field_of_version_1(path):
+    genes = Sketch.from_values(Scores([1.5, -0.2], features="genes"))
+    genes.save(path)
+    header, tables = parse(path.read_bytes())
+    assert header.pop("features") == Sketch.load(path).features == "genes"
+    assert Sketch.load(path) == genes == pickle.loads(pickle.dumps(genes))
+    path.write_bytes(assemble(header, tables))
+    assert Sketch.load(path) == Sketch.from_values([1.5, -0.2])
+    path.write_bytes(assemble(header | {"features": 3}, tables))
+    with pytest.raises(InputError, match="damaged"):
+        Sketch.load(path)
+
+
+def test_a_file_without_the_field_tells_its_features_by_a_remark(path):
+    _, header, tables = VERSION_1["version-1-one-sided.sketch"]
+    remark = "These are voxels of an image."
+    path.write_bytes(assemble(header | {"remarks": [remark]}, tables))
+    assert (Sketch.load(path).features, Sketch.load(path).remarks) == ("voxels", (remark,))
+
+
+def test_a_pickle_of_the_first_release_opens_whole():
+    assert pickle.loads((FIXTURES / "0.1.0-t.pickle").read_bytes()) == t_statistics()
 
 
 @pytest.mark.parametrize("n", [0, 1_000_000])

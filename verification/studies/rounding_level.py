@@ -19,7 +19,6 @@ from sparsest import InputError, Sketch, estimate_sparsity
 from sparsest.arrays import Floats
 from verification.studies.roundings import (
     Recorder,
-    as_chisq,
     as_effects,
     as_log10_pvalues,
     as_pvalues,
@@ -27,23 +26,28 @@ from verification.studies.roundings import (
     decimals,
     digits,
     exact,
+    finer_below,
+    in_units,
+    midpoints,
+    permutations,
     shards,
 )
 
 FORMATS: dict[str, Recorder] = {
     "unrounded": exact,
     "z, 1 decimal": decimals(1),
-    "z, 2 decimals": decimals(2),
     "z, 2 digits": digits(2),
-    "chi-square, 1 decimal": as_chisq(decimals(1)),
     "p, 2 decimals": as_pvalues(decimals(2)),
     "-log10 p, 2 decimals": as_log10_pvalues(decimals(2)),
     "effects, 3 decimals": as_effects(decimals(3)),
-    "effects, 4 decimals": as_effects(decimals(4)),
     "effects, 3 digits": as_effects(digits(3)),
     "z, half at 1 decimal and half at 2": shards(decimals(1), decimals(2)),
-    "z, half at 2 decimals and half unrounded": shards(decimals(2), exact),
+    "z, half at 1 decimal and half unrounded": shards(decimals(1), exact),
     "z, 2 decimals, then centred": centred(decimals(2), 0.1 / math.pi),
+    "p, 3 decimals below 0.1 and 2 above": as_pvalues(finer_below(0.1, decimals(3), decimals(2))),
+    "p, b / 100": as_pvalues(permutations(100)),
+    "floor(z) + 0.5": midpoints(1),
+    "z, 1 decimal in each of 100 units": in_units(decimals(1), 100),
 }
 
 # The sharp method is asked for by name, since it is the one that rounding misleads most.
@@ -117,6 +121,16 @@ def power(n: int, runs: int) -> None:
     print_table(title, [*POWER_COLUMNS], cells)
 
 
+def top_hits_level(runs: int) -> None:
+    """Print the level when the top 20 of 100,000 p-values are listed with three decimals."""
+    found = [
+        estimate_sparsity(as_pvalues(decimals(3))(np.sort(np.abs(z))[-20:]), total_tests=z.size)
+        for z in draws(100_000, runs, 0, "top hits")
+    ]
+    positive = sum(result.lower_bound > 0 for result in found)
+    click.echo(f"\nThe top 20 of 100,000, printed as 0.000: {positive} positive bounds in {runs}")
+
+
 def minimax_level(runs: int) -> None:
     """Print the level of the paper's method at the coarsest rounding that it ignores."""
     click.echo(f"\nThe paper's method: positive bounds in {runs} runs of pure noise\n")
@@ -132,10 +146,11 @@ def minimax_level(runs: int) -> None:
 @click.option("--scale", default=1.0, help="Multiply the number of runs by this.")
 def main(scale: float) -> None:
     """Run the study."""
-    for n, runs in ((1_000_000, 60), (300, 200)):
+    for n, runs in ((200_000, 100), (500, 200)):
         level(n, math.ceil(scale * runs))
-    for n, runs in ((1_000_000, 5), (10_000, 15)):
+    for n, runs in ((200_000, 3), (10_000, 9)):
         power(n, math.ceil(scale * runs))
+    top_hits_level(math.ceil(scale * 200))
     minimax_level(math.ceil(scale * 200))
 
 

@@ -139,8 +139,14 @@ def _infinity_floor(clues: Clues, rounding: Rounding, *, clean: bool) -> float:
         return math.inf
     floors = [FLOOR_OF_P_ZERO, *(rule.infinity_floor() for rule in rules)]
     floors += [doubt.rule.infinity_floor(doubt.below) for doubt in rounding.doubts]
+    for rule in rules:
+        if isinstance(rule.grid, Digits):
+            # The larger p-values may have as many decimals, and only the least be written in full.
+            decimals = replace(rule, grid=Lattice(10.0**-rule.grid.count))
+            beyond = clues.histogram.at_least(bin_of(decimals.size(np.array([-0.95, -0.25]))))
+            floors += [decimals.infinity_floor()] * int(beyond[0] == beyond[1])
     sure = rounding.stated or (
-        rounding.known and min(floors) < FLOOR_OF_P_ZERO and not rounding.doubts
+        rounding.known and rules and isinstance(rules[0].grid, Lattice) and not rounding.doubts
     )
     finite = clues.histogram.ordinary.keys
     if not (clean or sure):

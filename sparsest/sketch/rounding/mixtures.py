@@ -24,7 +24,7 @@ from sparsest.sketch.rounding.spikes import CONVINCING, Slots, excess_score, zer
 _VISIBLE_DIGITS = 4
 _VISIBLE_SHARE = 1e-6
 _CLOSE = 0.9
-_MULTIPLES = (2, 5, 10, 20, 50, 100, 1000)
+_MULTIPLES = (2, 3, 4, 5, 10, 20, 25, 50, 100, 1000)
 
 # How far a slot must exceed its share to be a spike of no known rule. The slots of a rule also
 # hold values from outside it, which follow other widths, so they are given more room.

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sparsest.arrays import Flags, Floats, Ints
 from sparsest.sketch.counts import BIN_WIDTH, bin_edge, bin_of
-from sparsest.sketch.rounding.clues import FINEST_SHARE, Clues
+from sparsest.sketch.rounding.clues import FINEST_SHARE, Clues, size_at
 from sparsest.sketch.rounding.rules import Bounds, Rule
 from sparsest.sketch.rounding.spikes import single_scores
 from sparsest.tally import STEPS_PER_OCTAVE
@@ -26,6 +26,7 @@ _JUMP, _GAPS_COMPARED = 4.0, 4
 _NEARLY_AS_TALL, _PILES_COMPARED = 0.6, 128
 # Where piles hold this share of the values, those between them are taken to be rounded as well.
 _WIDESPREAD = 0.25
+_STEPS_COMPARED, _SAME_STEP = 32, 1e-6
 _INNOCENT_TIES, _SURPRISING = 0.065, 10.0
 
 
@@ -45,13 +46,15 @@ class Piles:
         sizes = bin_edge(ordinary.keys)
         # One pile, or some that start far out, were put there and not rounded.
         many = np.count_nonzero(piled) > 1 and sizes[piled][0] <= furthest
-        hole = _hole(clues, rule, piled=bool(many)) if holes and (many or clues.n_zero) else 0.0
-        if not (many or hole):
+        blur = _period(clues) / 2 if many and holes else 0.0
+        if holes and (many or clues.n_zero):
+            blur = max(blur, min(2 * _hole(clues, rule, piled=bool(many)), furthest))
+        if not (many or blur):
             return None
         # Equal steps in p grow wider as z-scores, so the piles understate those further out.
         widest = 0.0 if clues.kind == "z" else _GAP_IN_TAIL * clues.typical
         errors = np.minimum(np.diff(sizes, prepend=sizes[0]), widest)
-        zero_edge = 2 * hole
+        zero_edge = blur
         if many:
             places = np.flatnonzero(piled)
             reach = _reach(sizes[places], ordinary.counts[places], furthest)
@@ -63,9 +66,9 @@ class Piles:
             central = sizes[places] <= max(clues.typical, sizes[places[0]])
             zero_edge = max(zero_edge, float(between[central].max()))
         # Piles that are closer together than the bins cannot be seen.
-        errors = np.maximum(np.maximum(errors, min(2 * hole, furthest)), BIN_WIDTH / 2 * sizes)
+        errors = np.maximum(np.maximum(errors, blur), BIN_WIDTH / 2 * sizes)
         outermost = float(sizes[piled][-1] if many else sizes[-1])
-        return cls(ordinary.keys, errors, min(zero_edge, furthest), outermost)
+        return cls(ordinary.keys, errors, zero_edge, outermost)
 
     def bounds(self, low: Floats, high: Floats) -> Bounds:
         """Bound whatever is recorded between `low` and `high`, which lie in one bin."""
@@ -120,16 +123,34 @@ def _reach(sizes: Floats, counts: Ints, furthest: float) -> Floats:
     return np.asarray(np.max([apart, np.append(gaps, gaps[-1]), np.append(gaps[0], gaps)], axis=0))
 
 
+def _period(clues: Clues) -> float:
+    """Return a step that separates most of the smallest sizes from later ones, or else 0.
+
+    Batches that were rounded alike and then each centred leave piles far closer than their step.
+    """
+    sizes = clues.smallest.keys
+    unit = _SAME_STEP * min(size_at(clues.histogram.ordinary, [0.9])[0], 1e300)
+    firsts = sizes[: min(_STEPS_COMPARED, sizes.size // 2), None]
+    steps = np.sort((sizes[sizes < unit / _SAME_STEP**2] - firsts).ravel())
+    steps = steps[steps > 10 * unit]
+    shared = steps.searchsorted(steps + unit, side="right") - np.arange(steps.size)
+    return float(min(steps[shared >= max(3, 0.6 * firsts.size)][:1], default=0.0))
+
+
 def _hole(clues: Clues, rule: Rule | None, *, piled: bool) -> float:
     """Return the width of the values that are missing beside 0: half a step, on average.
 
     Many rules at once, as when each value was rounded in its own unit, show only in this way.
     """
-    bins = bin_of(min(2 * clues.spread, 1e300)) - np.arange(64)[::-1] * STEPS_PER_OCTAVE // 4
+    # Very coarse rounding leaves a few clusters, whose spread is not that of the noise.
+    spread = clues.typical if 10 * clues.n_zero > clues.histogram.total else clues.spread
+    bins = bin_of(min(2 * spread, 1e300)) - np.arange(64)[::-1] * STEPS_PER_OCTAVE // 4
     edges = bin_edge(bins)
     if rule is not None:
         _, bins, edges = rule.edges(bins)
-    lengths = (edges - (rule.zero_edge() if rule else 0.0)) / clues.spread
+    zero_edge = rule.zero_edge() if rule else 0.0
+    # A hole spans several cells of the rule that the values obey.
+    lengths = np.where(edges > 6 * zero_edge, edges - zero_edge, 0.0) / spread
     ordinary = clues.histogram.ordinary
     within = ordinary.total - ordinary.at_least(bins)
     near, far = np.nonzero((lengths[:, None] > 0) & (lengths[:, None] < lengths) & (within > 0))
@@ -141,4 +162,4 @@ def _hole(clues: Clues, rule: Rule | None, *, piled: bool) -> float:
     found = single_scores(within[far] - within[near], within[far], 1 - fair) > _SURPRISING
     void = piled & (within[near] == 0) & (edges[near] < _GAP_IN_TAIL * clues.typical)
     found &= (void | (missing <= 2 * clues.n_zero)) & (clues.n_zero <= 4 * missing)
-    return float((missing / within[far] * lengths[far])[found].max(initial=0)) * clues.spread
+    return float((missing / within[far] * lengths[far])[found].max(initial=0)) * spread

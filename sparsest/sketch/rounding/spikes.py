@@ -39,7 +39,12 @@ class Score(NamedTuple):
 
 def excess_score(hits: Ints, trials: Ints, chance: Floats) -> Score:
     """Score binomial `hits` against their `chance`, at the share of forced hits that fits best."""
+    if not hits.size:
+        return Score(0.0, 0.0)
     ratios = hits * np.log1p(_SHARES * (1 / chance - 1)) + (trials - hits) * np.log1p(-_SHARES)
+    # A rule can meet a few piles of another by accident. Its other points then speak against it.
+    if np.mean(ratios[ratios.sum(axis=1).argmax()] < -_MOST_FROM_ONE_POINT) > 1 / 3:
+        return Score(0.0, 0.0)
     capped = np.minimum(ratios, _MOST_FROM_ONE_POINT)
     return Score(float(capped.sum(axis=1).max()), float(ratios.sum(axis=1).max()))
 
