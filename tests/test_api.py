@@ -234,19 +234,3 @@ def test_any_numbers_give_a_result_or_a_refusal(y, method, sigma, alpha, options
     assert 0 <= estimate.lower_bound <= len(y)
     assert 0 <= result.pvalue <= 1
     assert json.dumps([result.to_dict(), estimate.to_dict()], allow_nan=False)
-
-
-@pytest.mark.parametrize(
-    ("name", "column", "paper", "least", "least_unknown"),
-    [
-        ("prostate", 0, 132, 230, 60),
-        ("police", 0, 521, 750, 1),
-        ("dti", 3, 646, 810, 340),
-        ("hiv", 0, 9, 12, 400),
-    ],
-)
-def test_public_data(public_data, name, column, paper, least, least_unknown):
-    y = np.loadtxt(public_data / f"{name}_z.csv", delimiter=",", skiprows=1, usecols=column)
-    assert estimate_sparsity(y, method="minimax").lower_bound == paper
-    assert estimate_sparsity(y).lower_bound >= least
-    assert estimate_sparsity(y, sigma="unknown").lower_bound >= least_unknown

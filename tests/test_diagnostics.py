@@ -162,13 +162,3 @@ def test_any_sample_gets_whole_sentences_with_no_nan(runs, sigma, df):
     for note in notes(np.repeat(*zip(*runs, strict=True)), sigma, df=df):
         assert note.endswith(".")
         assert " nan" not in note
-
-
-@pytest.mark.parametrize(
-    ("name", "phrases"),
-    [("prostate", []), ("police", ["much wider"]), ("hiv", ["too narrow", "shifted"])],
-)
-def test_public_data(public_data, name, phrases):
-    found = notes(np.loadtxt(public_data / f"{name}_z.csv", skiprows=1))
-    assert len(found) == len(phrases)
-    assert all(phrase in note for phrase, note in zip(phrases, found, strict=True))

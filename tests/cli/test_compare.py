@@ -178,7 +178,7 @@ def test_dependence_from_files_and_sketches(sparsest, z, dependence):
         assert (found["unknown_sigma"] is None) == (dependence != "independent")
 
 
-def test_real_samples(sparsest, public_data):
-    matrix, sheet = public_data / "all_expression.csv.gz", public_data / "all_samples.csv"
+def test_real_samples(sparsest, expression_data):
+    matrix, sheet = expression_data / "all_expression.csv.gz", expression_data / "all_samples.csv"
     found = sparsest("compare --test group --json", matrix, "--samples", sheet).json
     assert found["lower_bound"] >= 200 > 4 * found["any_dependence"]

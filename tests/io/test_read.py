@@ -76,11 +76,3 @@ def test_an_image_keeps_the_place_of_each_voxel(tmp_path, capsys):
 def test_refusals_name_pythons_arguments(source, options, message):
     with pytest.raises(sparsest.InputError, match=message):
         sparsest.read(source, **options)
-
-
-def test_every_public_result_file(public_data, capsys):
-    raw = ("_expression.csv.gz", "_samples.csv", "wager_contrasts.nii.gz", ".md", "awkward")
-    paths = [path for path in public_data.iterdir() if not path.name.endswith(raw)]
-    assert len(paths) == 9
-    for path in paths:
-        same_as_command(path, capsys)

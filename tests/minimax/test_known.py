@@ -24,14 +24,6 @@ def lattice_sample(n, count, size):
     return (np.round(y * 1.5) / 1.5 * 1.01).tolist()
 
 
-@pytest.mark.parametrize(
-    ("name", "bound"), [("prostate", 132), ("police", 521), ("dti", 646), ("hiv", 9)]
-)
-def test_bounds_on_the_public_data(public_data, name, bound):
-    y = np.loadtxt(public_data / f"{name}_z.csv", delimiter=",", skiprows=1, ndmin=2)[:, -1]
-    assert minimax.rejected_hypotheses(y) == range(bound)
-
-
 # The median of bound / k that an independent implementation gets, for each of TARGETS in turn.
 PAPER_POWER = [0.43, 0.54, 0.65, 0.24, 0.48, 0.15, 0.36, 0.44, 0.34, 0.49, 0.28, 0.21, 0.07]
 

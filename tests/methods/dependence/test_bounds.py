@@ -230,6 +230,6 @@ def test_where_hommels_bound_is_at_its_best_this_is_within_one_percent(n, k, mea
 
 
 @pytest.mark.parametrize(("name", "at_least", "simes"), [("golub", 250, 323), ("all", 40, 64)])
-def test_real_data(public_data, name, at_least, simes):
-    t, df = real_statistics(public_data, name)
+def test_real_data(expression_data, name, at_least, simes):
+    t, df = real_statistics(expression_data, name)
     assert at_least <= bound(t, df=df) <= bound(t, "positive", df=df) == simes

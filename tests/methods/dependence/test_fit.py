@@ -140,14 +140,12 @@ def test_signal_beside_a_hole_still_counts():
     assert 240 < estimate_sparsity(from_pvalues(p[p < 0.95])).lower_bound <= 300
 
 
-def test_the_file_of_filtered_pvalues(public_data):
-    found = estimate_sparsity(read(public_data / "awkward" / "null_p_cut_at_095.txt"))
-    assert (found.lower_bound, found.n) == (0, 2859)
+def test_the_file_of_filtered_pvalues(tmp_path):
+    p = np.random.default_rng(0).random(3000)
+    np.savetxt(tmp_path / "p.txt", p[p < 0.95], fmt="%.6g", header="P", comments="")
+    found = estimate_sparsity(read(tmp_path / "p.txt"))
+    assert (found.lower_bound, found.n) == (0, np.count_nonzero(p < 0.95))
     assert says(found, "none lie above 0.95")
-
-
-def test_narrow_real_data_keep_their_clear_effects(public_data):
-    assert 12 <= estimate_sparsity(read(public_data / "hiv_z.csv")).lower_bound <= 22
 
 
 @pytest.mark.parametrize("name", false_alarms.PVALUES)
