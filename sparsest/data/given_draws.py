@@ -1,9 +1,6 @@
 """Null draws that were made elsewhere: an array, an .npy file, or an iterable of rows or blocks."""
 
 import math
-import tempfile
-from collections.abc import Iterable, Iterator
-from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -11,20 +8,21 @@ from numpy.typing import NDArray
 from scipy import special
 
 from sparsest.arrays import Floats, Ints
+from sparsest.data.draw_matrix import draw_matrix
 from sparsest.data.draws import NullDraws
-from sparsest.data.libraries import is_dask, library_of, unwrapped
-from sparsest.data.numbers import real_array, widened
+from sparsest.data.numbers import widened
 from sparsest.data.scores import Scores
-from sparsest.data.shared_edges import shared_edges
-from sparsest.errors import InputError, InputTypeError
+from sparsest.data.shared_edges import are_rounded_apart, shared_edges
+from sparsest.errors import InputError
 
-_NAME = "null_draws"
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 20, 1000
 # Draws are refused as too narrow when their top tenth starts below this share of where it should.
 _TOP, _NARROWEST = 0.1, 2 / 3
 _FALSE_ALARM = 1e-6
 # Where the data have this many values other than 0, a draw without any was never filled in.
 _MANY = 100
+# Rounding is compared among p-values above this, and so many equal largest values show clipping.
+_CENTRE, _PILE = 0.01, 5
 
 
 class GivenDraws(NullDraws):
@@ -43,10 +41,13 @@ class GivenDraws(NullDraws):
         self.are_pvalues = scores.kind != "z" and _in_unit_interval(sample)
         self.sample = self._sizes(sample[~np.isnan(sample)], self.are_pvalues)
         self._check_scale(sample)
+        self.observed = self._sizes(scores.values, are_pvalues=False)
+        self._check_rounding(self._sizes(sample[0], self.are_pvalues))
+        self.ceiling = self._ceiling()
         self._last: dict[tuple[bytes, bytes, int], Ints] = {}
 
     def cells(self, tails: Floats) -> Ints:
-        sizes = self._sizes(self.scores.values, are_pvalues=False)
+        sizes = np.minimum(self.observed, self.ceiling)
         return np.where(np.isnan(sizes), -1, np.searchsorted(self._edges(tails), sizes, "right"))
 
     def tables(self, tails: Floats, groups: Ints, n_groups: int) -> Ints:
@@ -89,8 +90,28 @@ class GivenDraws(NullDraws):
         return np.asarray(-self.sigma * lower)
 
     def _edges(self, tails: Floats) -> Floats:
-        observed = self._sizes(self.scores.values[self.columns], are_pvalues=False)
+        observed = self.observed[self.columns]
         return shared_edges(self._thresholds(tails), self.scores.kind, observed, self.sample)
+
+    def _ceiling(self) -> float:
+        """Return the size at which the draws were clipped, if they pile up at their largest."""
+        top, pile = -math.inf, 0
+        for row in self.matrix:
+            values = widened(row[self.present])
+            values = -values if self.are_pvalues else self._sizes(values, are_pvalues=False)
+            if (largest := float(values.max())) >= top:
+                top, pile = largest, pile * (largest == top) + int(np.sum(values == largest))
+        if pile < _PILE:
+            return math.inf
+        return float(self._sizes(np.array(-top), are_pvalues=True)) if self.are_pvalues else top
+
+    def _check_rounding(self, draw: Floats) -> None:
+        limit = float(self._thresholds(np.array(_CENTRE)))
+        if are_rounded_apart(self.scores.kind, limit, self.observed[self.columns], draw):
+            raise InputError.saying(
+                "{y} and the {null_draws} are not rounded alike (one has far more ties), which "
+                "would pass for signal: pass both unrounded, or round both in the same way."
+            )
 
     def _check_scale(self, given: Floats) -> None:
         """Refuse draws that are too narrow, since anything would beat them."""
@@ -133,88 +154,7 @@ def given_draws(null_draws: Any, scores: Scores, sigma: float) -> NullDraws:
     """
     if np.isnan(scores.values).all():
         raise InputError.saying("{y} has no usable values: pass at least one number.")
-    given = unwrapped(null_draws)
-    if isinstance(given, str | PathLike):
-        given = _mapped(given)
-    if is_dask(given):
-        given = _dask_blocks(given)
-    if hasattr(given, "__array__") or library_of(given) is not None:
-        matrix = _rows(given, scores)
-    elif isinstance(given, Iterable) and not isinstance(given, bytes | dict | set):
-        matrix = _spooled((_rows(block, scores) for block in given), len(scores))
-    else:
-        raise InputTypeError.saying(
-            "{null_draws} is {!r:.40}: pass an array of draws by features, or an iterable of such "
-            "rows. To have the draws made, use {from_samples}.",
-            null_draws,
-        )
-    if len(matrix) == 0:
-        raise InputError.saying(
-            "there are no {null_draws}: pass at least one row. A generator can be read only once."
-        )
-    return GivenDraws(matrix, scores, sigma)
-
-
-def _rows(block: Any, scores: Scores) -> NDArray[Any]:
-    """Return one draw or several as a matrix whose columns are the features of `scores`."""
-    n, array = len(scores), real_array(block, _NAME)
-    if array.ndim > 1 and math.prod(array.shape[1:]) == n:
-        array = array.reshape(len(array), n)
-    elif array.size == n:
-        array = array.reshape(1, n)
-    else:
-        turned = array.ndim > 1 and math.prod(array.shape[:-1]) == n
-        raise InputError.saying(
-            "{y} has {:,} values, but {null_draws} holds an array of shape {}: {}.",
-            n,
-            array.shape,
-            "transpose it" if turned else "pass one row for each draw, with a value for each",
-        )
-    names = _names(block)
-    if names is None or scores.labels is None or names == (labels := list(map(str, scores.labels))):
-        return array
-    place = {name: column for column, name in enumerate(names)}
-    if len(place) < n or place.keys() != set(labels):
-        raise InputError.saying(
-            "the {null_draws} do not name each feature of {y} once (theirs start with {!r}, and "
-            "its with {!r}): use the same names, or pass the draws without names.",
-            names[0],
-            labels[0],
-        )
-    return array[:, [place[label] for label in labels]]
-
-
-def _names(block: Any) -> list[str] | None:
-    if library_of(block) != "pandas":
-        return None
-    index = block.index if block.ndim == 1 else block.columns
-    return None if type(index).__name__ == "RangeIndex" else list(map(str, index))
-
-
-def _mapped(path: str | PathLike[str]) -> NDArray[Any]:
-    try:
-        return np.lib.format.open_memmap(path, mode="r")
-    except (OSError, ValueError) as error:
-        raise InputError.saying(
-            "{null_draws} cannot be read from {!r} ({:.100}): name an .npy file, or pass an array.",
-            str(path),
-            str(error),
-        ) from None
-
-
-def _dask_blocks(collection: Any) -> Iterator[Any]:
-    if not hasattr(collection, "blocks"):
-        return (partition.compute() for partition in collection.partitions)
-    return (collection.blocks[row].compute() for row in range(collection.numblocks[0]))
-
-
-def _spooled(blocks: Iterable[NDArray[Any]], n: int) -> NDArray[Any]:
-    with tempfile.TemporaryFile() as file:
-        for block in blocks:
-            file.write(np.ascontiguousarray(widened(block)).data)
-        count = file.tell() // (8 * n)
-        file.flush()
-        return np.memmap(file, np.float64, "r", shape=(count, n)) if count else np.empty((0, n))
+    return GivenDraws(draw_matrix(null_draws, scores), scores, sigma)
 
 
 def _spread_over(positions: Ints, most: int) -> Ints:

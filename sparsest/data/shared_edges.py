@@ -15,6 +15,8 @@ Map = Callable[[Floats], Floats]
 _MOST_DECIMALS, _MOST_DIGITS = 10, 5
 # A rounded value that was stored as a float32 is this far, relatively, from its grid.
 _STORAGE_ERROR = 2e-7
+# A pile at one or two values, such as p = 1, is not rounding.
+_FEWEST_COMPARED, _FEWEST_TIED = 50, 3
 # Beside its own scale, a statistic may have been printed on this one: there, and back.
 _PRINTED: dict[str, tuple[Map, Map]] = {
     "z": (np.square, np.sqrt),
@@ -37,6 +39,21 @@ def shared_edges(edges: Floats, kind: str, *samples: Floats) -> Floats:
             moved = back((np.floor(printed / step) + 0.5) * step)
             edges = np.where((step > 0) & np.isfinite(moved), moved, edges)
     return np.maximum.accumulate(edges)
+
+
+def are_rounded_apart(kind: str, limit: float, first: Floats, second: Floats) -> bool:
+    """Say whether one sample is rounded more coarsely, by a rule that `shared_edges` cannot see.
+
+    It then has under half as many distinct values. Only sizes below `limit` count, and equally
+    many of each sample, so that signal makes no difference.
+    """
+    central = [sample[np.abs(sample) < limit] for sample in (first, second)]
+    size = min(map(len, central))
+    tallies = (np.unique(sample[:size], return_counts=True) for sample in central)
+    (coarse, repeats), (fine, _) = sorted(tallies, key=lambda tally: len(tally[0]))
+    if size < _FEWEST_COMPARED or np.count_nonzero(repeats > 1) < _FEWEST_TIED:
+        return False
+    return 2 * len(coarse) < len(np.unique(shared_edges(fine, kind, first, second)))
 
 
 def _steps(values: Floats, at: Floats) -> Iterator[Floats]:

@@ -167,3 +167,30 @@ def test_rounding_one_side_moves_no_value_to_another_cell(kind, rounded):
         table = draws.tables(TAILS, draws.cells(TAILS), len(TAILS) + 1)[0]
         assert np.trace(table) == 5000
         assert np.count_nonzero(table) >= 5
+
+
+ERRORS = np.random.default_rng(2).uniform(0.01, 0.04, 600)
+
+
+@pytest.mark.parametrize(
+    "rounded",
+    [
+        lambda z: (z * ERRORS).round(2) / ERRORS.round(2),
+        lambda z: (2 * z).round() / 2,
+        lambda z: np.where(np.arange(600) == 3, z, z.round(1)),
+        lambda z: stats.norm.isf(10 ** np.log10(two_sided(z)).round(1) / 2),
+    ],
+)
+def test_other_rounding_must_be_the_same_on_both_sides(rounded):
+    for y, draws in (rounded(Y), DRAWS), (Y, rounded(DRAWS)):
+        with pytest.raises(InputError, match="not rounded alike"):
+            bound(y, draws)
+    assert 50 < bound(rounded(Y), rounded(DRAWS)) <= 150
+
+
+def test_the_data_are_clipped_where_the_draws_were():
+    floored = np.maximum(two_sided(DRAWS), 0.001)
+    scores = Scores(np.r_[9.0, NOISE[0, 1:]], kind="p")
+    assert given_draws(floored, scores, 1.0).cells(TAILS).max() == np.sum(TAILS >= 0.001)
+    assert given_draws(two_sided(DRAWS), scores, 1.0).cells(TAILS).max() == len(TAILS)
+    assert given_draws(DRAWS.clip(-3, 3), scores, 1.0).cells(TAILS).max() == np.sum(TAILS > 0.0027)

@@ -56,7 +56,7 @@ def three_against_three(
         x = rng.normal(size=(6, len(real.x))) @ (real.x - real.x.mean(axis=0))
     else:
         x = real.x[rng.choice(len(real.x), 6, replace=False)]
-    null = Experiment(x, np.arange(6) % 2.0)
+    null = Experiment(x, np.array([0.0, 1.0] * 3))
     few = null.planted(null.module(k, rng), np.full(k, HUGE)) if k else null
     return few.bound(DRAWS, rng, moderated=moderated) > k
 
@@ -92,10 +92,13 @@ UNSERVED: dict[str, Case] = {
 @click.command()
 @click.option("--runs", default=200, help="For each case and data set.")
 @click.option("--seed", default=20261221)
-def main(runs: int, seed: int) -> None:
+@click.option("--only", default="", help="Run the cases whose names hold this text.")
+def main(runs: int, seed: int, only: str) -> None:
     """Print the rate of overshoots, with its exact 95% interval."""
     data, rows, failed = [load(name, VOXEL_STEP) for name in NAMES], [], False
     for number, (name, case) in enumerate(tqdm((SERVED | UNSERVED).items(), disable=None)):
+        if only not in name:
+            continue
         rng = np.random.default_rng([seed, number])
         events = [sum(case(real, rng) for _ in range(runs)) for real in data]
         failed |= name in SERVED and bool(binom.sf(max(events) - 1, runs, ALPHA) < FALSE_ALARM)
