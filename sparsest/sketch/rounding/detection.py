@@ -12,6 +12,7 @@ from sparsest.sketch.rounding.fitting import Suspects, fit, is_handful, match, s
 from sparsest.sketch.rounding.mixtures import patterns_in_bins, rules_among_smallest
 from sparsest.sketch.rounding.piles import Piles, surprising_ties
 from sparsest.sketch.rounding.rules import Digits, Lattice, Rule
+from sparsest.sketch.rounding.scales import ONE_SIDED_P, P
 from sparsest.sketch.rounding.spikes import CONVINCING, has_spike
 
 # This many values all fall on every other point of their true lattice once in 17 million samples.
@@ -33,7 +34,7 @@ def detect(clues: Clues, stated: Rule | None = None) -> Rounding:
     sizes, histogram = clues.smallest.keys, clues.histogram
     if not sizes.size:
         rounding = Rounding((stated,), main=stated, stated=True) if stated else Rounding()
-        return replace(rounding, infinity_floor=_infinity_floor(clues, rounding, clean=False))
+        return replace(rounding, infinity_floor=_infinity_floor(clues, rounding))
     crowded = bool(clues.n_zero or clues.tied.size or histogram.infinities)
     suspects, whole = Suspects((), ()), [stated] if stated else []
     parts: list[Rule] = []
@@ -64,8 +65,7 @@ def detect(clues: Clues, stated: Rule | None = None) -> Rounding:
     )
     if rounding.rules:
         rounding = _with_main_rule(clues, rounding, alone=not (found or piles))
-    clean = rounding.is_exact and not suspects.some
-    return replace(rounding, infinity_floor=_infinity_floor(clues, rounding, clean=clean))
+    return replace(rounding, infinity_floor=_infinity_floor(clues, rounding))
 
 
 def _unexplained(clues: Clues, rules: list[Rule]) -> Clues:
@@ -132,10 +132,10 @@ def _doubt(clues: Clues, rule: Rule, stated: bool) -> Doubt | None:
     return Doubt(rule, below, 0.0 if coarse else float(rule.size(np.array([-_STEPS_IN_TAIL]))[0]))
 
 
-def _infinity_floor(clues: Clues, rounding: Rounding, *, clean: bool) -> float:
+def _infinity_floor(clues: Clues, rounding: Rounding) -> float:
     """Return the true size that every infinite value reaches: finite if it was a p-value of 0."""
     rules = [rule for rule in rounding.rules if rule.scale.direction < 0]
-    if not (clues.kind != "z" or rules or rounding.piles):
+    if clues.kind == "z" and not (rules or rounding.piles):
         return math.inf
     floors = [FLOOR_OF_P_ZERO, *(rule.infinity_floor() for rule in rules)]
     floors += [doubt.rule.infinity_floor(doubt.below) for doubt in rounding.doubts]
@@ -149,6 +149,10 @@ def _infinity_floor(clues: Clues, rounding: Rounding, *, clean: bool) -> float:
         rounding.known and rules and isinstance(rules[0].grid, Lattice) and not rounding.doubts
     )
     finite = clues.histogram.ordinary.keys
+    # One round p-value may be all that shows of a rounded shard.
+    short = Rule(Digits(4), ONE_SIDED_P if clues.one_sided else P)
+    fits, _, chance = match(short, clues.smallest.keys)
+    clean = finite.size and rounding.is_exact and not (fits & (chance < 1)).any()
     if not (clean or sure):
         # However they were rounded, a 0 stands for less than any other p-value does.
         floors.append(float(bin_edge(finite[-1])) if finite.size else 0.0)
