@@ -60,7 +60,8 @@ def certify(y: Any, **options: Any) -> AnyCertificate:
     if row.name != "resampling":
         recount(certificate, values)
     elif isinstance(draws := draws_of(analysis), GivenDraws):
-        retabulate(certificate, values, _as_statistics(draws))
+        sizes = values if certificate["one_sided"] else np.abs(values)
+        retabulate(certificate, np.minimum(sizes, draws.ceiling), _as_statistics(draws))
     check(certificate)
     return cast(AnyCertificate, certificate)
 

@@ -46,6 +46,7 @@ WITH_DRAWS = {
     "one place": (Y, {"null_draws": DRAWS[:19]}),
     "many places": (Y, {"null_draws": DRAWS, "alpha": 0.3}),
     "drawn p": (from_pvalues(2 * ndtr(-abs(Y))), {"null_draws": 2 * ndtr(-abs(DRAWS))}),
+    "clipped draws": (Y, {"null_draws": DRAWS.clip(-2.9, 2.9)}),
     "drawn one-sided": (from_pvalues(ndtr(-Y), "one"), {"null_draws": ndtr(-DRAWS)}),
     "drawn and missing": (np.r_[Y[:-1], np.nan], {"null_draws": DRAWS, "nan_policy": "omit"}),
     "permutations": (samples(16), {}),

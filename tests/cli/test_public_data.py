@@ -8,6 +8,7 @@ import numpy as np
 from sparsest import estimate_sparsity, read
 from sparsest.analysis import prepare
 from sparsest.diagnostics.notes import doubts
+from verification.studies import real_samples
 
 # The file, its column, the number of values, the method, and a phrase of the report.
 RESULTS = [
@@ -54,6 +55,7 @@ def test_other_result_files(sparsest, public_data):
 def test_published_bounds(sparsest, public_data):
     report = sparsest("estimate --method minimax", public_data / "prostate_z.csv").text
     assert report.startswith("At least 132 of 6,033 ")
+    assert real_samples.load("singh").bound(999, np.random.default_rng(0)) >= 65
     for name, (paper, least, least_unknown, phrases) in Z_SCORES.items():
         y = np.loadtxt(public_data / f"{name}_z.csv", delimiter=",", skiprows=1, ndmin=2)[:, -1]
         assert estimate_sparsity(y, method="minimax").lower_bound == paper

@@ -92,8 +92,8 @@ def test_a_small_group_serves_the_level_that_it_can():
     assert 80 < estimate_sparsity(scores, alpha=0.1).lower_bound <= 100
 
 
-@pytest.mark.parametrize(("name", "least"), [("all", 200), ("golub", 650), ("singh", 65)])
-def test_real_labels(public_data, name, least):
+@pytest.mark.parametrize(("name", "least"), [("all", 200), ("golub", 650)])
+def test_real_labels(expression_data, name, least):
     assert real_samples.load(name).bound(999, np.random.default_rng(0)) >= least
 
 
