@@ -72,7 +72,7 @@ class Features:
         except ValueError:
             raise InputTypeError(f"the set holds other sets: {_FORMS}.") from None
         if items.dtype.kind == "b":
-            return self._by_mask(items, index)
+            return self._by_mask(items, index), []
         return self._by_position(items), []
 
     def _by_label(self, labels: list[str]) -> tuple[Ints, list[str]]:
@@ -81,19 +81,26 @@ class Features:
         unknown = [label for label, places in zip(distinct, found, strict=True) if not places]
         return np.fromiter(chain.from_iterable(filter(None, found)), np.int64), unknown
 
-    def _by_mask(self, mask: NDArray[Any], index: Any) -> tuple[Ints, list[str]]:
-        # A mask from a table that was sorted or filtered since goes by its names, as in pandas.
-        named = index is not None and type(index).__name__ != "RangeIndex"
-        if named and self.labels is not None and index.tolist() != self.labels.tolist():
-            return self._by_label([str(label) for label in index[mask]])
+    def _is_in_order(self, index: Any) -> bool:
+        """Say whether a pandas index holds the labels, or else row numbers that nothing moved."""
+        names, labels = index.tolist(), [] if self.labels is None else self.labels.tolist()
+        rising = index.dtype.kind in "iu" and index.is_monotonic_increasing
+        return bool(names == labels or (rising and set(names) != set(labels)))
+
+    def _by_mask(self, mask: NDArray[Any], index: Any) -> Ints:
+        if index is not None and not self._is_in_order(index):
+            raise InputError(
+                "the index of the mask does not show that it is in the features' order: pass the "
+                "labels that it marks, or put it in that order and pass mask.to_numpy()."
+            )
         if self.voxels is not None and mask.shape == self.shape:
-            return np.flatnonzero(mask.ravel(order="F")[self.voxels]), []
+            return np.flatnonzero(mask.ravel(order="F")[self.voxels])
         if mask.size != self.count or (self.voxels is not None and mask.ndim > 1):
             raise InputError(
                 f"the mask has shape {mask.shape}: pass one flag for each of the {self.count:,} "
                 f"features{'' if self.shape is None else f', or an array of shape {self.shape}'}."
             )
-        return np.flatnonzero(mask), []
+        return np.flatnonzero(mask)
 
     def _by_position(self, items: NDArray[Any]) -> Ints:
         if not items.size:

@@ -38,7 +38,8 @@ def found():
         (["c", "c", "b"], 1),
         (pd.Index(["c", "d"]), 1),
         (pd.Series(["c", "a"], dtype="category"), 3),
-        (pd.Series([True, False], ["c", "a"]), 1),
+        (pd.Series(VALUES, LABELS) > 8, 1),
+        (pd.Series(VALUES) > 0, 2),
     ],
 )
 def test_forms_of_a_set(found, subset, bound):
@@ -88,6 +89,16 @@ def test_numbers_are_positions_even_where_they_could_be_labels():
     assert found.among(["2", "7157"]) == 1
     with pytest.warns(UserWarning, match="read as positions"):
         assert found.among([2]) == 0
+
+
+@pytest.mark.parametrize("index", [None, [2, 0, 1], ["a", "b", "a"], ["a", "a", "b"]])
+def test_a_mask_in_another_order_is_refused(index):
+    table = pd.DataFrame({"z": [9.1, 0.2, 0.3], "late": [False, False, True]}, index)
+    found = discoveries(table.z)
+    assert found.among(table.late) == 0
+    for other in (table.iloc[[2, 0, 1]], table.iloc[[1, 2, 0]]):
+        with pytest.raises(InputError, match="order"):
+            found.among(other.late)
 
 
 def test_missing_values_keep_their_place(found):
