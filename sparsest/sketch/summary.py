@@ -121,7 +121,11 @@ class Sketch:
 
         Examples
         --------
-        >>> Sketch.load("shard-1.sketch") + Sketch.load("shard-2.sketch")  # doctest: +SKIP
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     Sketch.from_values([4.7], df=9).save(f"{folder}/t.sketch")
+        ...     Sketch.load(f"{folder}/t.sketch").df
+        9.0
         """
         return cls(*file.read(path))
 
