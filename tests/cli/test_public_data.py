@@ -4,8 +4,9 @@ Debian packages few of them, so the rest share two tests, which skip without `pu
 """
 
 import numpy as np
+import pytest
 
-from sparsest import estimate_sparsity, read
+from sparsest import Scores, discoveries, estimate_sparsity, read
 from sparsest.analysis import prepare
 from sparsest.diagnostics.notes import doubts
 from verification.studies import real_samples
@@ -56,6 +57,11 @@ def test_published_bounds(sparsest, public_data):
     report = sparsest("estimate --method minimax", public_data / "prostate_z.csv").text
     assert report.startswith("At least 132 of 6,033 ")
     assert real_samples.load("singh").bound(999, np.random.default_rng(0)) >= 65
+    # The share of nilearn's cluster_level_inference, which takes one-sided p-values.
+    motor = read(public_data / "motor_image_10426.nii.gz")
+    upper = Scores(motor.values, "one_sided_p", voxels=motor.voxels, grid=motor.grid)
+    largest = discoveries(upper, dependence="positive").clusters(3.1)[0]
+    assert (largest.size, largest.share) == (2169, pytest.approx(0.8036, abs=1e-4))
     for name, (paper, least, least_unknown, phrases) in Z_SCORES.items():
         y = np.loadtxt(public_data / f"{name}_z.csv", delimiter=",", skiprows=1, ndmin=2)[:, -1]
         assert estimate_sparsity(y, method="minimax").lower_bound == paper

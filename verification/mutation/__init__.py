@@ -1,0 +1,1 @@
+"""Mutation testing of the methods: `python -m verification.mutation GROUP`."""
