@@ -45,6 +45,16 @@ def mutants(source: str) -> Iterator[tuple[int, str]]:
             yield before.count("\n") + 1, before + new + source[token.end() :]
 
 
+def _substitute(path: Path | None, source: str) -> None:
+    usual = SourceFileLoader.get_code
+
+    def get_code(loader: SourceFileLoader, name: str) -> object:
+        is_mutant = Path(loader.path) == path
+        return compile(source, loader.path, "exec") if is_mutant else usual(loader, name)
+
+    pytest.MonkeyPatch().setattr(SourceFileLoader, "get_code", get_code)
+
+
 def _forked(job: Callable[[], Any], stage: str, path: Path | None, source: str) -> Any:
     """Return the numbers that a job gives with `source` in place of a file, or None if it fails."""
     with TemporaryFile() as file:
@@ -53,12 +63,7 @@ def _forked(job: Callable[[], Any], stage: str, path: Path | None, source: str) 
                 signal.setitimer(signal.ITIMER_PROF, _SECONDS[stage])
                 for stream in (1, 2):
                     os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-                usual = SourceFileLoader.get_code
-                SourceFileLoader.get_code = lambda self, name: (  # type: ignore[method-assign,assignment]
-                    compile(source, self.path, "exec")
-                    if Path(self.path) == path
-                    else usual(self, name)
-                )
+                _substitute(path, source)
                 np.array(list(job()), dtype=np.float64).tofile(file)
             finally:
                 os._exit(0)

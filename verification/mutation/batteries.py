@@ -50,13 +50,14 @@ def _designs() -> Problems:
         (12, {}),
         (12, {"covariates": _NOISE[50:62, 0]}),
         (12, {"design": [0, 1, 1] * 4, "equal_var": False}),
-        (16, {"design": [0, 1] * 8, "strata": np.arange(16) % 16 // 2, "draws": 127}),
+        (16, {"design": [0, 1] * 8, "strata": np.arange(16) // 2, "draws": 127}),
         (18, {"design": [0, 1] * 9, "strata": np.arange(18) % 3}),
         (12, {"design": [0, 1] * 6, "covariates": _NOISE[50:62, :2]}),
     ]
     for count, options in designs:
         effects = np.outer(options.get("design", np.ones(count)), 2.5 * (np.arange(100) < 30))
-        yield from_samples(_NOISE[:count, :100] + effects, rng=0, **{"draws": 39} | options), {}
+        options.setdefault("draws", 39)
+        yield from_samples(_NOISE[:count, :100] + effects, rng=0, **options), {}
 
 
 def _misfits() -> Problems:
