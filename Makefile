@@ -33,6 +33,11 @@ studies: $(DEV)
 	$(BIN)/python -m verification.studies.rounding_level
 	$(BIN)/python -m verification.studies.minimax_level
 	$(BIN)/python -m verification.studies.notes
+	$(BIN)/python -m verification.studies.false_alarms
+	$(BIN)/python -m verification.studies.shuffled
+	$(BIN)/python -m verification.studies.resampling_power
+	$(BIN)/python -m verification.studies.resampling_level
+	$(BIN)/python -m verification.studies.discoveries
 
 benchmark: $(DEV)
 	$(BIN)/python -m verification.studies.benchmark

@@ -1,5 +1,6 @@
 """Everyday objects passed as `y` are read for what they are, or refused with the remedy."""
 
+import contextlib
 from types import SimpleNamespace
 
 import anndata
@@ -9,7 +10,15 @@ import polars
 import pytest
 from scipy import stats
 
-from sparsest import InputError, Scores, estimate_sparsity, plots, sparsity_test, zscores
+from sparsest import (
+    InputError,
+    Scores,
+    discoveries,
+    estimate_sparsity,
+    plots,
+    sparsity_test,
+    zscores,
+)
 
 RNG = np.random.default_rng(0)
 A, B = RNG.normal(size=(2, 6, 2000))
@@ -136,3 +145,11 @@ def test_an_alpha_above_a_half_gets_a_note():
 
 def test_magnitudes_of_one_sign_are_no_common_bias():
     assert estimate_sparsity(-np.abs(Z)).notes == ()
+
+
+def test_a_reversed_series_is_not_queried_by_position():
+    frame = pd.DataFrame({"z": Z, "null": np.arange(2000) >= 1800})
+    found = discoveries(frame[::-1].z)
+    assert found.among(frame[::-1].null) == 0
+    with contextlib.suppress(InputError):
+        assert found.among(frame.null) == 0

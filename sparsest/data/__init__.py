@@ -7,7 +7,7 @@ from typing import Any
 
 from sparsest.data.chunks import as_scores
 from sparsest.data.dask_collections import dask_source
-from sparsest.data.libraries import is_dask, library_of, unwrapped
+from sparsest.data.libraries import is_dask, library_of, names_rows, unwrapped
 from sparsest.data.local import ArraySource
 from sparsest.data.numbers import as_floats, numbers_in
 from sparsest.data.scores import Scores
@@ -47,7 +47,5 @@ def scores_of(y: Any) -> Scores:
     if (scores := as_scores(y, "y")) is not None:
         return scores
     y = y.compute() if is_dask(y) else y
-    labelled = (
-        library_of(y) == "pandas" and y.size == len(y) and type(y.index).__name__ != "RangeIndex"
-    )
+    labelled = library_of(y) == "pandas" and y.size == len(y) and names_rows(y.index)
     return Scores(as_floats(y, "y").ravel(), labels=y.index.to_numpy() if labelled else None)

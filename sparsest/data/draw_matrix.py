@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest.data.libraries import is_dask, library_of, unwrapped
+from sparsest.data.libraries import is_dask, library_of, names_rows, unwrapped
 from sparsest.data.numbers import real_array, widened
 from sparsest.data.scores import Scores
 from sparsest.errors import InputError, InputTypeError
@@ -72,7 +72,7 @@ def _names(block: Any) -> list[str] | None:
     if library_of(block) != "pandas":
         return None
     index = block.index if block.ndim == 1 else block.columns
-    return None if type(index).__name__ == "RangeIndex" else list(map(str, index))
+    return list(map(str, index)) if names_rows(index) else None
 
 
 def _mapped(path: str | PathLike[str]) -> NDArray[Any]:

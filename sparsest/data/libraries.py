@@ -28,3 +28,8 @@ def unwrapped(values: Any) -> Any:
     if library_of(values) == "xarray" and hasattr(values, "dtype"):
         return values.data
     return values
+
+
+def names_rows(index: Any) -> bool:
+    """Return whether a pandas index says more than the positions 0, 1, 2, ... do."""
+    return type(index).__name__ != "RangeIndex" or (index.start, index.step) != (0, 1)

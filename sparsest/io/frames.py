@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from sparsest.data.columns import column_array, named_columns
-from sparsest.data.libraries import library_of
+from sparsest.data.libraries import library_of, names_rows
 from sparsest.errors import InputError
 from sparsest.io.extras import damage_reported, guarded, require
 from sparsest.io.table import SAMPLE_ROWS, Batch, Piece, Request, Row, Table, parse_rows
@@ -78,7 +78,7 @@ def open_frame(frame: Any) -> Table | None:
     named = list(frame.items()) if isinstance(frame, Mapping) else named_columns(frame)
     if named is None:
         return None
-    if library_of(frame) == "pandas" and type(frame.index).__name__ != "RangeIndex":
+    if library_of(frame) == "pandas" and names_rows(frame.index):
         # Numbers in an index are labels, whatever its name.
         levels = map(frame.index.get_level_values, range(frame.index.nlevels))
         named[:0] = [(level.name if level.dtype.kind == "O" else None, level) for level in levels]

@@ -35,10 +35,11 @@ def fit_pvalue(tally: Tally, noise: Noise, sigma: float, block_size: int) -> flo
 
     An error here can only lower a bound or leave it as it was.
     """
-    sizes = sigma * _cell_edges(tally.n, noise.df)
+    with np.errstate(over="ignore"):
+        sizes = sigma * _cell_edges(tally.n, noise.df)
     edges, fewest, most = np.array(counts_beyond(tally, sizes.tolist())).T
     # Rounding moves the edges: some may coincide, or lie too far out to be of use.
-    kept = (np.diff(edges, prepend=0.0) > 0) & (edges <= 1.25 * sizes[-1])
+    kept = (np.diff(edges, prepend=0.0) > 0) & (edges / 1.25 <= sizes[-1])
     if np.count_nonzero(kept) < 2:
         return 1.0
     # Dependent values scatter no more than n / block_size independent ones.

@@ -67,14 +67,18 @@ def doubt_about(analysis: Analysis, problem: bounds.Problem) -> Doubt | None:
         hole := find_hole(tally, noise, problem.block_size)
     ):
         return Doubt(_hole_note(hole), scale.clip(1.0))
-    if not (problem.kernels and problem.trust_shape):
+    known = isinstance(scale, Known)
+    # Tail counts lean on the shape only to fence in sigma, which on p-values they do not trust.
+    counts_alone = not problem.kernels and (known or isinstance(analysis.model.law, PValues))
+    if counts_alone or not problem.trust_shape:
         return None
     spread = median_spread(analysis.data.sketch, noise.df)
-    known = isinstance(scale, Known)
     # Wider noise is narrower noise around random means, so a range fits if its low end does.
     # Values too narrow for a whole range are analysed as if sigma were unknown.
-    if (known or 0 < scale.low <= spread) and (
-        fit_pvalue(tally, noise, scale.low, problem.block_size) < FIT_LEVEL
+    if (
+        problem.kernels
+        and (known or 0 < scale.low <= spread)
+        and (fit_pvalue(tally, noise, scale.low, problem.block_size) < FIT_LEVEL)
     ):
         return Doubt(say(_MISFIT, scale.label), scale.clip(spread))
     # Only a sigma as large as their spread lets all the values pass for light-tailed noise.

@@ -173,3 +173,10 @@ def test_the_fit_is_fine_enough_for_a_hundred_billion_values(means, step):
     tally = draw_sketch(means, np.random.default_rng(7), step).reading()
     assert fit_pvalue(tally, Noise(), 1.0, 1) > 1e-3
     assert step or fit_pvalue(tally, Noise(), 1.01, 1) < 1e-3
+
+
+def test_counts_do_not_take_light_tails_for_a_small_sigma():
+    # Unchecked, they give over 3,000 here.
+    found = estimate_sparsity(light_tailed(100_000), sigma="unknown", method="counts")
+    assert found.lower_bound == 0
+    assert "lighter tails" in " ".join(found.notes)
