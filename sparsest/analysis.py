@@ -75,7 +75,7 @@ def settle(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[str, ...
     for name in ("resolution", "total_tests"):
         if settled.get(name) is None and getattr(y, name, None) and isinstance(y, Scores):
             settled[name] = getattr(y, name)
-    df = arguments.get("df")
+    df: Any = arguments.get("df")
     if np.ndim(df) > 0:
         each = as_floats(df, "df").ravel()
         distinct = np.unique(each[~np.isnan(each)])

@@ -293,13 +293,15 @@ def sigma_sensitivity(
     bounds = [row.method.bound(under(scale_of(each))) for each in levels]
     # One row's notes are enough to say why a bound was lowered.
     notes = next((bound.notes for bound in bounds if bound.notes), ())
+    setting = _setting(under(span), row, notes)
+    setting["assumes"] = under(listed).model.label
     return SigmaSensitivity(
         sigmas=levels,
         lower_bounds=tuple(bound.value for bound in bounds),
         guarantee=row.method.guarantee(
             under(listed), "the bound at that sigma exceeds the true count"
         ),
-        **_setting(under(span), row, notes) | {"assumes": under(listed).model.label},
+        **setting,
     )
 
 

@@ -16,6 +16,9 @@ from sparsest.tally import Cut, Tally
 
 # Counts and ranks are exact in a float up to here.
 _MOST_VALUES = 2**52
+# Half a step of this share of the top decile is a step of a fifth of sigma. Among steps so wide, a
+# shard that was rounded more coarsely may show only in its zeros.
+_COARSE = 0.06
 
 
 @dataclass(frozen=True)
@@ -49,22 +52,27 @@ class Dataset:
 
     def cut(self, indices: Ints) -> Cut:
         cut = self.reading.cut(indices)
-        most = cut.most
-        if self.surplus_zeros:
-            most = np.minimum(most + self._zeros_beyond(most), self.sketch.n)
-        return Cut(cut.fewest, most + (self.n - self.sketch.n), cut.shifts)
+        fewest, most = cut.fewest, cut.most
+        if surplus := self.surplus_zeros:
+            spread = np.rint(surplus * self._shares(most)).astype(np.int64)
+            most = np.minimum(most + np.maximum(spread, self._moved(most)), self.sketch.n)
+            if self.reading.zero_edge > _COARSE * self.sketch.quantile(0.9):
+                fewest = np.maximum(fewest - self._moved(fewest), 0)
+        return Cut(fewest, most + (self.n - self.sketch.n), cut.shifts)
 
-    def _zeros_beyond(self, counts: Ints) -> Ints:
-        """Return how many more values may reach edges that have these counts."""
+    def _shares(self, counts: Ints) -> Floats:
+        return np.minimum(counts / (self.sketch.n - self.surplus_zeros), 1)
+
+    def _moved(self, counts: Ints) -> Ints:
+        """Return how many values unseen rounding may have taken across edges with these counts.
+
+        Cutting digits off, or rounding some values more coarsely, adds zeros. It moves values
+        across every other edge too, in proportion to the density there.
+        """
         surplus, zeros = self.surplus_zeros, self.sketch.n_zero
-        shares = np.minimum(counts / (self.sketch.n - surplus), 1)
-        more = surplus * shares
-        if self.reading.zero_edge:
-            # Cutting digits off doubles the zeros, and takes values from each edge in proportion
-            # to the density there.
-            density = np.exp(-(ndtri(shares / 2) ** 2) / 2)
-            more = np.maximum(more, min(2 * surplus, zeros / 2, zeros - surplus) * density)
-        return np.asarray(np.rint(more), dtype=np.int64)
+        at_centre = min(2 * surplus, zeros / 2, zeros - surplus) if self.reading.zero_edge else 0
+        density = np.exp(-(ndtri(self._shares(counts) / 2) ** 2) / 2)
+        return np.asarray(np.rint(at_centre * density), dtype=np.int64)
 
     def floor_of_largest(self, ranks: Ints) -> Floats:
         return self.reading.floor_of_largest(ranks)

@@ -28,7 +28,7 @@ def read(y):
 
 
 def notes(y, sigma=1.0, **options):
-    analysis, _ = prepare({"y": y, **options})
+    analysis, _ = prepare({"y": read(y)[0], **options})
     return tuple(doubts(analysis.data, replace(analysis.model, scale=scale_of(sigma))))
 
 

@@ -78,7 +78,7 @@ def _sharp(analysis: Analysis, problem: Problem, bound: int) -> Certificate:
         return witnesses.for_stretches(problem, ends, band, k, level)
 
     return Certificate(
-        **setting_of(analysis, bound),
+        **setting_of(analysis, bound),  # type: ignore[typeddict-item]  # The cap is optional.
         unit=scale.low if isinstance(scale, Known) else 1.0,
         block_size=min(problem.block_size, n),
         blocks=[rejection(band) for band in plan.bands(n) if band.first < bound],

@@ -12,7 +12,7 @@ from sparsest.data.draw_matrix import draw_matrix
 from sparsest.data.draws import NullDraws
 from sparsest.data.numbers import widened
 from sparsest.data.scores import Scores
-from sparsest.data.shared_edges import are_rounded_apart, shared_edges
+from sparsest.data.shared_edges import are_rounded_apart, is_cut_off, shared_edges
 from sparsest.errors import InputError
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 20, 1000
@@ -107,7 +107,9 @@ class GivenDraws(NullDraws):
 
     def _check_rounding(self, draw: Floats) -> None:
         limit = float(self._thresholds(np.array(_CENTRE)))
-        if are_rounded_apart(self.scores.kind, limit, self.observed[self.columns], draw):
+        observed = self.observed[self.columns]
+        apart = are_rounded_apart(self.scores.kind, limit, observed, draw)
+        if apart or is_cut_off(self.sample, observed):
             raise InputError.saying(
                 "{y} and the {null_draws} are not rounded alike (one has far more ties), which "
                 "would pass for signal: pass both unrounded, or round both in the same way."

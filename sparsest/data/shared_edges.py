@@ -56,6 +56,20 @@ def are_rounded_apart(kind: str, limit: float, first: Floats, second: Floats) ->
     return 2 * len(coarse) < len(np.unique(shared_edges(fine, kind, first, second)))
 
 
+def is_cut_off(drawn: Floats, observed: Floats) -> bool:
+    """Say whether the drawn sizes alone had their digits cut off, which makes them all smaller.
+
+    Rounding leaves half as many sizes at 0 as at the first step, and cutting off as many. The
+    fall to the second step allows for the curve of the density.
+    """
+    sizes, counts = np.unique(drawn, return_counts=True)
+    if len(sizes) < 3 or sizes[0] != 0 or counts[:3].min() < _FEWEST_COMPARED:
+        return False
+    zeros, first, second = counts[:3]
+    surplus = zeros - 0.7 * first * (first / second) ** 0.4
+    return bool(surplus > 2 * np.sqrt(zeros) and np.mean(observed == 0) < zeros / len(drawn) / 4)
+
+
 def _steps(values: Floats, at: Floats) -> Iterator[Floats]:
     """Yield the step at the points `at` of each rounding rule that these values keep to."""
     values = values[np.isfinite(values) & (values > 0)]

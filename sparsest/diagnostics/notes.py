@@ -70,7 +70,9 @@ def doubtfully_independent(analysis: Analysis) -> str | None:
 def resembles_pvalues(sketch: Sketch) -> bool:
     """Say whether there are many values, all from 0 to 1, that were not converted from p-values."""
     plain = sketch.origin == "z" and not (sketch.n_negative or sketch.is_constant)
-    return plain and sketch.n >= ENOUGH_VALUES and sketch.quantile(1) <= 1
+    return (
+        plain and sketch.n >= ENOUGH_VALUES and 0 < sketch.quantile(0.5) <= sketch.quantile(1) <= 1
+    )
 
 
 def doubts(data: Dataset, model: Model) -> Iterator[str]:

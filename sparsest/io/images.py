@@ -82,7 +82,8 @@ def read_images(images: Any, mask: Any = None) -> tuple[Floats, Ints, Grid, tupl
         raise InputError(
             "an image is given twice, which would count its subject twice: give it once."
         )
-    grid, inside, rows = None, None, []
+    grid, inside = None, None
+    rows: list[Floats] = []
     for number, image in enumerate(listed, 1):
         before = len(rows)
         for volume, own in volumes(image, f"image {number}", grid):

@@ -47,7 +47,7 @@ def filled_rows(file: str, stack: ExitStack) -> Iterator[Row]:
             ["" if cell is None else str(cell) for cell in row] for row in sheet.values
         )
     else:
-        lines = (
+        lines: Iterator[str] = (
             line.rstrip("\r")
             for block in line_blocks(head, stream)
             for line in decode(block.data).split("\n")[:-1]

@@ -48,7 +48,7 @@ def from_table(
     """Pool a table whose columns all hold the same statistic, and `read` any other."""
     columns = list(table.items()) if columns is None else columns
     roles = {role(str(name)) for name, _ in columns} - {None, "other"}
-    df = options.get("df")
+    df: Any = options.get("df")
     try:
         tops = [as_floats(getattr(c, "iloc", c)[:_ROWS_SEEN], "y") for _, c in columns]
     except InputError:  # Labels beside the numbers.

@@ -76,7 +76,7 @@ def on_variances(fit: Fit, design: Design) -> Iterator[str]:
             yield say(
                 "The smaller group varies more than the larger: the typical pooled t is {:.0%} "
                 "above Welch's. The draws take the groups to vary alike, so this can count as "
-                "effects, even with Welch's t. Compare Welch's ({equal_var}) with {dependence=any}.",
+                "effects, even with Welch's t. Safer: Welch's ({equal_var}) and {dependence=any}.",
                 ratio**0.5 - 1,
             )
 

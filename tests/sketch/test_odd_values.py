@@ -164,3 +164,13 @@ def test_with_a_stated_step_no_count_falls_as_values_rise(n, step, count, rise):
 def test_raising_the_largest_value_off_its_step_costs_nothing():
     y, options = shifted(100_000, 0.1).round(1), {"resolution": 0.1, "method": "counts"}
     assert bound(y + 0.01 * (y == y.max()), **options) == bound(y, **options) > 5000
+
+
+@pytest.mark.parametrize(("step", "share"), [(0.25, 0.05), (0.5, 0.05), (0.5, 0.2)])
+@pytest.mark.parametrize("method", ["sharp", "counts"])
+def test_whole_numbers_among_coarse_steps_are_no_signal(step, share, method):
+    # Read as one lattice, these gave hundreds or thousands.
+    noise = np.random.default_rng(0).normal(size=100_000)
+    steps = np.where(np.arange(noise.size) < share * noise.size, 1.0, step)
+    y = steps * (noise / steps).round()
+    assert estimate_sparsity(y, method=method).lower_bound == 0

@@ -109,3 +109,13 @@ def test_tail_curve_counts_the_pvalues():
     assert tuple(ax.lines[-1].get_ydata()) == curve.observed
     with pytest.raises(InputError, match="no null draws"):
         tail_curve(z[0])
+
+
+@pytest.mark.parametrize("scale", [1, 10])
+def test_digits_cut_off_the_draws_alone_are_refused(scale):
+    noise = np.random.default_rng(0).normal(size=(20, 2000))
+    cut = np.trunc(noise * scale) / scale
+    with pytest.raises(InputError, match="not rounded alike"):
+        estimate_sparsity(noise[0], null_draws=cut[1:])
+    for y, draws in ((cut[0], cut[1:]), (noise[0], (noise[1:] * scale).round() / scale)):
+        assert estimate_sparsity(y, null_draws=draws).lower_bound == 0
