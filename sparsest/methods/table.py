@@ -1,6 +1,7 @@
 """Which method serves which model. Every choice of a method, and every refusal, comes from here."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pkgutil import resolve_name
 
 from sparsest.errors import InputError, Term
@@ -20,7 +21,7 @@ class Row:
     serves: tuple[type, ...]
     if_named: tuple[type, ...] = ()
 
-    @property
+    @cached_property
     def method(self) -> Method:
         """The method itself, which is imported on first use."""
         method: Method = resolve_name(f"sparsest.methods.{self.home}")

@@ -23,7 +23,7 @@ from sparsest.saving import written_whole
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 _READING_OPTIONS = ("sigma", "nan_policy", "df", "resolution")
-_TITLE_WIDTH = 110
+_TITLE_WIDTH = 100
 _PROFILED = (Gaussian, Student, Known, Independent, Local, Whole)
 
 
