@@ -65,6 +65,11 @@ def _rows(file: str, scores: Scores) -> Any:
     for names, turned in ((columns, values), (rows, values.T)):
         if names and 2 * len(set(names).intersection(labels)) > len(set(labels)):
             return turned if names == labels else turned[:, _places(names, labels)]
+        if names and labels and len(names) == n and values.shape.count(n) == 1:
+            raise InputError(
+                f"it names its features otherwise than the data do ({quoted(names[0])} against "
+                f"{quoted(labels[0])}): use the same names, or none."
+            )
     if values.shape[1] == n + 1 and (np.diff(values[:, 0]) == 1).all():
         values = values[:, 1:]  # PLINK numbers its draws.
     if values.shape.count(n) != 1:

@@ -13,13 +13,15 @@ from sparsest.arrays import Floats
 from sparsest.errors import InputError
 from sparsest.io.cells import is_missing, is_number, parse_number
 from sparsest.io.extras import damage_reported, require
+from sparsest.io.header import refuse_summary
 from sparsest.io.streams import decode, decompressor, line_blocks, look_ahead
+from sparsest.io.table import Row
 from sparsest.wording import quoted
 
 _ROWS_SEEN = 200
 _THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
 
-Row = tuple[int, list[str]]
+Line = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Matrix:
     columns: list[str] | None
 
 
-def filled_rows(file: str, stack: ExitStack) -> Iterator[Row]:
+def filled_rows(file: str, stack: ExitStack) -> Iterator[Line]:
     """Yield the number and the cells of each row of a text file or a workbook's first sheet."""
     raw = stack.enter_context(open(file, "rb"))  # noqa: SIM115
     head, stream = look_ahead(raw)
@@ -68,7 +70,7 @@ def filled_rows(file: str, stack: ExitStack) -> Iterator[Row]:
         raise InputError(f"line {number + 1} has a stray quote: mend that line.") from None
 
 
-def headed(rows: Iterator[Row], names: Collection[str]) -> tuple[list[str] | None, Iterator[Row]]:
+def headed(rows: Iterator[Line], names: Collection[str]) -> tuple[list[str] | None, Iterator[Line]]:
     """Return the header, as wide as the data, and the rows below it.
 
     It is the first of the top rows that holds most of `names`. Failing that, it is the first row
@@ -98,7 +100,7 @@ def decimal_mark(cells: list[str]) -> str:
 def read_matrix(file: str, column_names: Collection[str] = ()) -> Matrix:
     """Return the matrix in a file. The header is known by `column_names`, if any are given.
 
-    Leading columns of text describe the rows, and the first of them names the rows.
+    Columns of text describe the rows, and the first of them names the rows.
     """
     with ExitStack() as stack:
         header, rows = headed(filled_rows(file, stack), column_names)
@@ -115,10 +117,11 @@ def read_matrix(file: str, column_names: Collection[str] = ()) -> Matrix:
             # Most cells decide, so that one bad cell cannot turn a sample into labels.
             return is_first or 2 * sum(is_number(c) or is_missing(c) for c in cells) <= len(top)
 
-        start = next((column for column in range(width) if not describes(column)), None)
-        if start is None:
-            raise InputError("no column holds numbers alone: pass a matrix of numbers.")
-        decimal = decimal_mark([cell for _, cells in top for cell in cells[start : start + 20]])
+        text = [column for column in range(width) if describes(column)]
+        kept = [column for column in range(width) if column not in text]
+        if not kept:
+            raise InputError("no column holds numbers: pass a matrix of numbers.")
+        decimal = decimal_mark([c[at] for _, c in top for at in kept[:20] if at < len(c)])
         labels, values = [], []
         for number, cells in chain(top, rows):
             if len(cells) < width or any(map(str.strip, cells[width:])):
@@ -126,9 +129,10 @@ def read_matrix(file: str, column_names: Collection[str] = ()) -> Matrix:
                     f"line {number} has {len(cells):,} fields where {width:,} are expected: mend "
                     "that line, or fetch the file again."
                 )
-            labels.append(cells[0].strip())
-            values.append(_numbers(cells[start:width], decimal, number))
-    return Matrix(np.stack(values), labels if start else None, header and header[start:width])
+            labels += [cells[at].strip() for at in text[:1]]
+            values.append(_numbers([cells[at] for at in kept], decimal, number))
+        refuse_summary(Row(number, cells), "line")
+    return Matrix(np.stack(values), labels or None, header and [header[at] for at in kept])
 
 
 def _numbers(cells: list[str], decimal: str, line: int) -> Floats:

@@ -29,7 +29,10 @@ _FROM_SAMPLES = say("pass samples to {from_samples}, with the design.")
 
 def recognised(y: Any, options: Mapping[str, Any]) -> tuple[Any, tuple[str, ...]]:
     """Return `y` as Scores if it is a result or a table of results, and any notes on it."""
-    y = getattr(y, "results_df", y) if hasattr(type(y), "summary") else y  # PyDESeq2
+    if type(y).__name__ == "DeseqStats":
+        if not hasattr(y, "results_df"):
+            raise InputError.saying("{y} has no results yet: call its summary() first.")
+        y = y.results_df
     if hasattr(type(y), "obs_names"):
         raise InputError.saying("{y} is {}: {}", _SAMPLES, _FROM_SAMPLES)
     if (columns := named_columns(y)) is not None:

@@ -66,6 +66,7 @@ FORMS = {
         b"#1.2\n300\t12\n"
         + FRAME.assign(Description="a, b")[["Description", *NAMES]].to_csv(sep="\t").encode()
     ),
+    "text last": lambda: FRAME.assign(gene=GENES, note="ok").to_csv(index=False).encode(),
     "no row names": lambda: FRAME.to_csv(index=False, lineterminator=",\r\n").encode(),
     "numbered rows": lambda: FRAME.reset_index(drop=True).to_csv(index_label="entrez").encode(),
 }
@@ -97,6 +98,7 @@ def test_workbooks(sparsest):
         (FRAME, SHEET, "--adjust sex", "pass --adjust with one of"),
         (FRAME, SHEET.assign(batch=GROUP), "--adjust batch", "confounded"),
         (FRAME.replace(X[3, 250], "1.2.3")[250:], SHEET, "", "line 2 holds"),
+        (pd.concat([FRAME, FRAME.sum().to_frame("Total").T]), SHEET, "", "Total"),
         (FRAME, SHEET, "--draws 5", "19"),
         (FRAME, SHEET, "--mask x.csv", "for images"),
     ],
@@ -148,6 +150,8 @@ def test_draws_in_any_file_and_either_way_round(sparsest):
     save_image("perm.nii", DRAWS)
     assert figures(sparsest("estimate zstat1.nii --null-draws perm.nii --json").json) == right
     assert sparsest("test z.csv --k0 10 --null-draws a.npy --json").json["reject"]
+    pd.DataFrame(DRAWS).add_prefix("probe").to_csv("f.csv", index=False)
+    assert "same names" in sparsest("estimate z.csv --null-draws f.csv").error
     np.save("short.npy", DRAWS[:, 1:])
     assert "299 columns for 300" in sparsest("estimate z.csv --null-draws short.npy").error
     assert (
