@@ -60,7 +60,7 @@ def _rows(file: str, scores: Scores) -> Any:
         if values.ndim != 2 or values.dtype.kind not in "fiu":
             raise InputError("it is no matrix of numbers: pass one with a row for each draw.")
     else:
-        matrix = read_matrix(file, {label for label in labels if not label[:1].isdigit()})
+        matrix = read_matrix(file, {label for label in labels if not label[:1].isdigit()}, labels)
         values, rows, columns = matrix.values, matrix.rows, matrix.columns
     for names, turned in ((columns, values), (rows, values.T)):
         if names and 2 * len(set(names).intersection(labels)) > len(set(labels)):

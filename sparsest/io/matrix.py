@@ -97,8 +97,10 @@ def decimal_mark(cells: list[str]) -> str:
     return "." if all(map(_THOUSANDS.fullmatch, commas)) and len(commas) < len(cells) / 2 else ","
 
 
-def read_matrix(file: str, column_names: Collection[str] = ()) -> Matrix:
-    """Return the matrix in a file. The header is known by `column_names`, if any are given.
+def read_matrix(
+    file: str, column_names: Collection[str] = (), row_names: Collection[str] = ()
+) -> Matrix:
+    """Return the matrix in a file. Any names that are given help to find its labels.
 
     Columns of text describe the rows, and the first of them names the rows.
     """
@@ -109,13 +111,17 @@ def read_matrix(file: str, column_names: Collection[str] = ()) -> Matrix:
         while header and not header[width - 1] and width > 1:  # A delimiter closes each line.
             width -= 1
 
+        is_named = any(name in column_names for name in header or ())
+
         def describes(column: int) -> bool:
             if header and header[column] in column_names:
                 return False
-            cells = (cells[column] for _, cells in top if len(cells) > column)
-            is_first = bool(header and not column and (column_names or not header[0]))
+            cells = [cells[column].strip() for _, cells in top if len(cells) > column]
+            # A first column of labels may be all numbers, as Entrez identifiers are.
+            if not column and header and (is_named or not header[0] or set(cells) <= {*row_names}):
+                return True
             # Most cells decide, so that one bad cell cannot turn a sample into labels.
-            return is_first or 2 * sum(is_number(c) or is_missing(c) for c in cells) <= len(top)
+            return 2 * sum(is_number(cell) or is_missing(cell) for cell in cells) <= len(top)
 
         text = [column for column in range(width) if describes(column)]
         kept = [column for column in range(width) if column not in text]

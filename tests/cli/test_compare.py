@@ -146,6 +146,10 @@ def test_draws_in_any_file_and_either_way_round(sparsest):
     right = figures(estimate_sparsity(Z, null_draws=DRAWS).to_dict())
     for name in ("a.npy", "b.txt", "c.txt", "d.csv", "e.csv"):
         assert figures(sparsest(f"estimate z.csv --null-draws {name} --json").json) == right
+    entrez = pd.Index(range(1000, 1300), name="gene_id")
+    pd.DataFrame({"z": Z}, entrez).to_csv("entrez.csv")
+    pd.DataFrame(DRAWS.T, entrez).add_prefix("draw")[::-1].to_csv("g.csv")
+    assert figures(sparsest("estimate entrez.csv --null-draws g.csv --json").json) == right
     save_image("zstat1.nii", Z)
     save_image("perm.nii", DRAWS)
     assert figures(sparsest("estimate zstat1.nii --null-draws perm.nii --json").json) == right
