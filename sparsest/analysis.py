@@ -6,7 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from sparsest.arguments import generator, one_of, probability, real_number, rounding_step
+from sparsest.arguments import (
+    generator,
+    is_several,
+    one_of,
+    probability,
+    real_number,
+    rounding_step,
+)
 from sparsest.data import Scores, Source, WithoutMissing, as_floats, scores_of
 from sparsest.data.given_draws import given_draws
 from sparsest.dataset import dataset_of
@@ -76,12 +83,15 @@ def settle(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[str, ...
         if settled.get(name) is None and getattr(y, name, None) and isinstance(y, Scores):
             settled[name] = getattr(y, name)
     df: Any = arguments.get("df")
-    if np.ndim(df) > 0:
+    if is_several(df):
         each = as_floats(df, "df").ravel()
         distinct = np.unique(each[~np.isnan(each)])
         df = distinct[0] if distinct.size == 1 else None
         if df is None:
-            if arguments.get("null_draws") is not None or arguments.get("sigma", 1) != 1:
+            if (
+                arguments.get("null_draws") is not None
+                or scale_of(arguments.get("sigma", 1)).sigma != 1
+            ):
                 raise InputError.saying(
                     "{df} differs between the values, which goes with neither {sigma} nor "
                     "{null_draws}: convert the statistics with {from_pvalues}."

@@ -1,7 +1,7 @@
 """Checks of scalar arguments, shared by every public function. Each error names its argument."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sized
 from numbers import Integral, Real
 from typing import Any
 
@@ -34,6 +34,11 @@ def real_number(value: object, name: str) -> float:
     if math.isnan(number):
         raise InputError.saying("{} is {}: pass a number.", named(name), Term("NaN"))
     return number
+
+
+def is_several(value: object) -> bool:
+    """Say whether `value` is a list or an array, as against one number or word."""
+    return isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
 
 
 def positive_number(value: object, name: str) -> float:

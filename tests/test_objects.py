@@ -54,6 +54,7 @@ def test_small_magnitudes_keep_their_answer_and_no_note_advises_another_sigma():
     [
         T,
         (T.statistic, T.pvalue, 10.0),
+        [T.statistic, T.pvalue, T.df],
         SimpleNamespace(tvalues=pd.Series(T.statistic), pvalues=pd.Series(T.pvalue), df_resid=10),
     ],
 )
@@ -133,7 +134,8 @@ def test_a_vector_of_df_is_one_number_or_gives_pvalues():
     assert "degrees of freedom differ" in found.notes[0]
     rounded = estimate_sparsity(welch.statistic.round(), df=welch.df)
     assert 0 < rounded.lower_bound < found.lower_bound
-    for df, options in ((welch.df[1:], {}), (welch.df - 9, {}), (welch.df, {"sigma": 2})):
+    sigmas = ((welch.df, {"sigma": sigma}) for sigma in (2, np.array([1.0, 2])))
+    for df, options in ((welch.df[1:], {}), (welch.df - 9, {}), ([[1], [2, 3]], {}), *sigmas):
         with pytest.raises(InputError, match=r"^df"):
             estimate_sparsity(welch.statistic, df=df, **options)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr
 
+from sparsest.arguments import is_several
 from sparsest.arrays import Floats
 from sparsest.data import Scores, as_floats, scores_of
 from sparsest.data.columns import named_columns
@@ -64,7 +65,7 @@ def from_table(
         if not (mixed or roles & _NOT_POOLED or (roles == {"t"} and df is None)):
             notes = _matrix_notes(np.column_stack(tops)) if tops else ()
             return list(table.values()) if isinstance(table, Mapping) else table, notes
-    scalar_df = df if np.ndim(df) == 0 else None
+    scalar_df = None if is_several(df) else df
     given = {name: options.get(name) for name in ("resolution", "total_tests")}
     return read(table, df=scalar_df, **given), ()
 
@@ -105,10 +106,10 @@ def _test_result(y: Any) -> tuple[Any, Any, Any] | None:
     found = [next((getattr(y, n) for n in names if hasattr(y, n)), None) for names in _FIELDS]
     if found[1] is not None:
         return found[0], found[1], found[2]
-    if type(y) is not tuple or len(y) not in (2, 3) or not isinstance(y[1], np.ndarray):
+    if type(y) not in (tuple, list) or len(y) not in (2, 3) or type(y[1]) is not np.ndarray:
         return None
     # statsmodels returns plain tuples.
-    same_shape = np.shape(y[0]) == y[1].shape and y[1].dtype.kind == "f"
+    same_shape = getattr(y[0], "shape", None) == y[1].shape and y[1].dtype.kind == "f"
     if same_shape and _kind_of(y[1].ravel()) == "p" != _kind_of(as_floats(y[0], "y").ravel()):
         return y[0], y[1], y[2] if len(y) == 3 else None
     return None
