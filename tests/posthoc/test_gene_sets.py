@@ -15,7 +15,7 @@ SETS = {"Wnt β": ["A", "B"], "empty": [], "second set": ["C"]}
         TEXT.encode(),
         TEXT.encode("utf-16"),
         TEXT.encode("utf-8-sig") * 2,
-        gzip.compress(TEXT.encode()),
+        gzip.compress(TEXT.encode(), mtime=0),
         TEXT.replace("\n", "\t\t\r\n\r\n").encode(),
         TEXT.replace("\n", "\r").strip().encode(),
         (
@@ -36,7 +36,7 @@ def test_forms_of_one_file(tmp_path, content):
         (b"one,about,A,B\n", "line 1 has no tab"),
         (b"one\t\tA\n\tabout\tB\n", "line 2 has no name"),
         (b"one\t\tA\none\t\tB\n", 'line 2 gives the name "one"'),
-        (gzip.compress(TEXT.encode())[:-12], "cut short"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-12], "cut short"),
         (bytes(range(256)), "binary"),
     ],
 )
