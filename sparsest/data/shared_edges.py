@@ -59,14 +59,17 @@ def are_rounded_apart(kind: str, limit: float, first: Floats, second: Floats) ->
 def is_cut_off(drawn: Floats, observed: Floats) -> bool:
     """Say whether the drawn sizes alone had their digits cut off, which makes them all smaller.
 
-    Rounding leaves half as many sizes at 0 as at the first step, and cutting off as many. The
-    fall to the second step allows for the curve of the density.
+    Cutting off leaves nearly twice the zeros that rounding does. The fall from the first step to
+    the second allows for the curve of the density.
     """
     sizes, counts = np.unique(drawn, return_counts=True)
     if len(sizes) < 3 or sizes[0] != 0 or counts[:3].min() < _FEWEST_COMPARED:
         return False
-    zeros, first, second = counts[:3]
-    surplus = zeros - 0.7 * first * (first / second) ** 0.4
+    # The steps are even on the printed scale: the power is 1 for z, and 1/2 for chi-square.
+    power = min(float(np.log2(sizes[2] / sizes[1])), 2.0)
+    widths = np.diff(np.array([0, 0.5, 1.5, 2.5]) ** power)
+    zeros, (_, first, second) = counts[0], counts[:3] / np.maximum(widths, 1e-9)
+    surplus = zeros - 1.4 * widths[0] * first * (first / second) ** 0.4
     return bool(surplus > 2 * np.sqrt(zeros) and np.mean(observed == 0) < zeros / len(drawn) / 4)
 
 

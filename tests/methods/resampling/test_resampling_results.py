@@ -119,3 +119,9 @@ def test_digits_cut_off_the_draws_alone_are_refused(scale):
         estimate_sparsity(noise[0], null_draws=cut[1:])
     for y, draws in ((cut[0], cut[1:]), (noise[0], (noise[1:] * scale).round() / scale)):
         assert estimate_sparsity(y, null_draws=draws).lower_bound == 0
+
+
+def test_digits_cut_off_drawn_chi_squares_are_refused():
+    noise = np.random.default_rng(0).normal(size=(20, 2000))
+    with pytest.raises(InputError, match="not rounded alike"):
+        estimate_sparsity(noise[0], null_draws=np.sqrt(np.trunc(10 * noise[1:] ** 2) / 10))
