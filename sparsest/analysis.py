@@ -56,7 +56,8 @@ def prepare(arguments: Mapping[str, Any]) -> tuple[Analysis, Row]:
         dependence = dependence_of(*stated, y.draws)
     y, values = (y.sketch, y.values) if isinstance(y, Sketched) else (y, None)
     data = dataset_of(y, given("nan_policy", "raise"), given("resolution"), given("total_tests"))
-    data = data if values is None else replace(data, source=WithoutMissing(values))
+    if values is not None:
+        data = replace(data, source=WithoutMissing(values) if data.sketch.n_missing else values)
 
     sketch, kind, df = data.sketch, data.sketch.origin, given("df")
     if df is not None and sketch.df not in (None, df):

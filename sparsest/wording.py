@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 12
@@ -27,6 +27,11 @@ def listed(items: Sequence[str]) -> str:
     """Return the first few items, with commas between them."""
     rest = len(items) - _LONGEST_LIST
     return ", ".join(items[:_LONGEST_LIST]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def quoted_list(names: Iterable[str]) -> str:
+    """Return the first few names, each in quotes."""
+    return listed([quoted(name) for name in names])
 
 
 def counted(count: int, noun: str) -> str:

@@ -10,8 +10,8 @@ from sparsest import Sketch, estimate_sparsity
 from sparsest.analysis import prepare
 from sparsest.diagnostics.notes import doubts
 from sparsest.diagnostics.selection import looks_like_top_hits
-from sparsest.methods.checks.zeros import has_zero_spike
 from sparsest.model.scale import scale_of
+from sparsest.sketch.zeros import surplus_zeros
 from sparsest.zscores import from_pvalues
 from verification.studies import notes as study
 from verification.studies.drawn_counts import draw_sketch
@@ -25,6 +25,10 @@ SIGMAS = [1.0, (0.8, 1.25), "unknown"]
 def read(y):
     sketch = y if isinstance(y, Sketch) else Sketch.from_values(y)
     return sketch, sketch.reading()
+
+
+def has_zero_spike(sketch, reading):
+    return surplus_zeros(sketch, reading) > 0
 
 
 def notes(y, sigma=1.0, **options):

@@ -114,9 +114,8 @@ def analyse_files(k0: int | None, given: dict[str, Any]) -> None:
         scores = read_together(given["files"], ReadOptions.of(given))
         options.pop("resolution", None)
         if draws is not None:
-            scores = settle({**options, "y": scores, "null_draws": read_draws(draws, scores)})[0][
-                "y"
-            ]
+            settled, _ = settle({**options, "y": scores, "null_draws": read_draws(draws, scores)})
+            scores = settled["y"]
         finish(replace(analyse(scores, k0, options), inputs=scores.inputs), scores, options, given)
         return
     with _files(given) as files:

@@ -7,9 +7,8 @@ from sparsest.dataset import Dataset
 from sparsest.diagnostics import centre, selection
 from sparsest.errors import say
 from sparsest.findings import CAUTION
-from sparsest.io.objects import ENOUGH_VALUES
+from sparsest.io.plausibility import ENOUGH_VALUES
 from sparsest.methods.checks.width import narrow_spread
-from sparsest.methods.checks.zeros import has_zero_spike
 from sparsest.methods.protocol import Analysis
 from sparsest.model import Model, TopHits
 from sparsest.model.dependence import Resampled
@@ -95,7 +94,7 @@ def doubts(data: Dataset, model: Model) -> Iterator[str]:
     if (unlike_noise := _selection_note(data, scale, df)) is not None:
         yield unlike_noise
         return
-    left_out = sketch.n_zero if has_zero_spike(sketch, reading) else 0
+    left_out = sketch.n_zero if data.surplus_zeros else 0
     if left_out:
         yield _spike_note(sketch)
     if left_out == sketch.n:

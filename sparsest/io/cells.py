@@ -19,6 +19,8 @@ _LIMIT = re.compile(r"(?:p\s*)?([<>\u2264\u2265])=?\s*(.*)")
 # Swapped rather than replaced, so that a point among decimal commas is an error.
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
+# A comma in such a cell may mark decimals or thousands.
+THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
 SMALLEST_NORMAL = sys.float_info.min
 
 

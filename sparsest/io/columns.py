@@ -10,12 +10,11 @@ import numpy as np
 from sparsest.arrays import Flags, Floats
 from sparsest.errors import InputError, Term
 from sparsest.io import vocabulary
-from sparsest.io.cells import is_missing, is_number, last_place, parse_number
+from sparsest.io.cells import THOUSANDS, is_missing, is_number, last_place, parse_number
 from sparsest.io.table import Row, Table, column_label
 from sparsest.io.vocabulary import Format, key
 from sparsest.wording import listed, quoted
 
-_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
 _LIKELY = ("p", "log10p", "logp", "z", "t", "chisq", "stat")
 _UNLIKELY = ("effect", None, "se", "ratio", "df", "size", "variance", "other", "adjusted")
 _MOST_LISTED = 60
@@ -75,7 +74,7 @@ class Column:
         points = sum("." in cell and cell.strip() != "." for cell in self.cells)
         if len(commas) <= points:
             return "." if points else self.usual_decimal
-        if self.usual_decimal == "." and all(map(_THOUSANDS.fullmatch, commas)):
+        if self.usual_decimal == "." and all(map(THOUSANDS.fullmatch, commas)):
             raise InputError.saying(
                 "the comma in {} (column {}) may mark decimals or thousands: pass {decimal} , or "
                 "remove the commas.",

@@ -1,7 +1,6 @@
 """Files that hold a matrix of numbers, with names for its rows and columns."""
 
 import csv
-import re
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ import numpy as np
 
 from sparsest.arrays import Floats
 from sparsest.errors import InputError
-from sparsest.io.cells import is_missing, is_number, parse_number
+from sparsest.io.cells import THOUSANDS, is_missing, is_number, parse_number
 from sparsest.io.extras import damage_reported, require
 from sparsest.io.header import refuse_summary
 from sparsest.io.streams import decode, decompressor, line_blocks, look_ahead
@@ -19,7 +18,6 @@ from sparsest.io.table import Row
 from sparsest.wording import quoted
 
 _ROWS_SEEN = 200
-_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
 
 Line = tuple[int, list[str]]
 
@@ -94,7 +92,7 @@ def headed(rows: Iterator[Line], names: Collection[str]) -> tuple[list[str] | No
 def decimal_mark(cells: list[str]) -> str:
     """Return "," if these cells use it for decimals, and otherwise "."."""
     commas = [cell for cell in cells if "," in cell and is_number(cell)]
-    return "." if all(map(_THOUSANDS.fullmatch, commas)) and len(commas) < len(cells) / 2 else ","
+    return "." if all(map(THOUSANDS.fullmatch, commas)) and len(commas) < len(cells) / 2 else ","
 
 
 def read_matrix(

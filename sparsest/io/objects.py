@@ -12,14 +12,13 @@ from sparsest.arrays import Floats
 from sparsest.data import Scores, as_floats, scores_of
 from sparsest.data.columns import named_columns
 from sparsest.errors import InputError, say
+from sparsest.io.plausibility import ENOUGH_VALUES
 from sparsest.io.reading import read
 from sparsest.io.vocabulary import role
 from sparsest.sketch.columns import size_bounds
 from sparsest.sketch.rounding.scales import P
 from sparsest.zscores import from_pvalues
 
-# Twenty magnitudes of z-scores all fall in [0, 1] once in 2,000 times.
-ENOUGH_VALUES = 20
 _ROWS_SEEN, _COLUMNS_SEEN = 2000, 50
 # Where SciPy and statsmodels keep a statistic, its p-value and its degrees of freedom.
 _FIELDS = ("statistic", "tvalues"), ("pvalue", "pvalues"), ("df", "df_denom", "df_resid")
@@ -117,7 +116,8 @@ def _test_result(y: Any) -> tuple[Any, Any, Any] | None:
 
 def _from_test(statistic: Any, pvalue: Any, df: Any) -> Scores:
     """Return the statistic if it gives the test's own p-values, and otherwise those."""
-    pvalues, labels = scores_of(pvalue).values, scores_of(pvalue).labels
+    given = scores_of(pvalue)
+    pvalues, labels = given.values, given.labels
     if statistic is not None and np.size(statistic) == pvalues.size:
         values = as_floats(statistic, "y").ravel()
         stated = np.unique(as_floats(np.inf if df is None else df, "df"))

@@ -11,7 +11,7 @@ from sparsest.io.table import Table
 from sparsest.io.vocabulary import is_posterior
 
 _FEWEST_VALUES = 5
-_ENOUGH_VALUES = 20
+ENOUGH_VALUES = 20
 _SQUARES = say(
     "chi-square or F statistics, or -log10 p (none is negative): pass their p-values. {kind=chisq} "
     "is right only for one degree of freedom, {kind=log10p} only for -log10 p, and {kind=z} only "
@@ -24,14 +24,14 @@ def resemblance(values: Floats, named: bool = False) -> str | None:
     if values.size < _FEWEST_VALUES or values.min() < 0 or values.min() == values.max():
         return None
     # Five z-scores all fall in [0, 1] once in 200 times, and twenty |z| once in 2,000.
-    if values.max() <= 1 and values.size >= (_ENOUGH_VALUES if named else _FEWEST_VALUES):
+    if values.max() <= 1 and values.size >= (ENOUGH_VALUES if named else _FEWEST_VALUES):
         return say(
             "p-values or 1 - p (all lie between 0 and 1): pass {kind=p} only if they are "
             "unadjusted p-values, and otherwise pass the test statistics"
         )
     if np.all(values == np.round(values)) and np.median(values) >= 3:
         return "positions or counts (all are whole and none is negative): pass the test statistics"
-    if not named and values.size >= _ENOUGH_VALUES and np.mean(values < 1) > 0.2:
+    if not named and values.size >= ENOUGH_VALUES and np.mean(values < 1) > 0.2:
         return _SQUARES
     return None
 
@@ -48,7 +48,7 @@ def _refuse_false_effects(choice: Choice, se: Column, columns: list[Column]) -> 
         return
     middle = np.median(effects)
     is_tight = 2 * np.median(np.abs(effects - 1)) < middle and np.median(errors) < middle
-    if is_tight or (effects.size >= _ENOUGH_VALUES and 0.9 < middle < 1.1):
+    if is_tight or (effects.size >= ENOUGH_VALUES and 0.9 < middle < 1.1):
         raise InputError(
             f"the effects in column {choice.column.label} are all positive and centred on 1, like "
             "odds or hazard ratios: pass their logarithms with the standard errors of those, or "
@@ -81,9 +81,9 @@ def vet_alone(choice: Choice, columns: list[Column], table: Table, options: Read
             )
     if choice.df is not None:
         return choice
-    if choice.kind == "t" and values.size >= _ENOUGH_VALUES and np.median(np.abs(values)) > 10:
+    if choice.kind == "t" and values.size >= ENOUGH_VALUES and np.median(np.abs(values)) > 10:
         raise InputError(f"{what} is far too large for t statistics: pass the p-values.")
-    if choice.kind == "stat" and values.size >= _ENOUGH_VALUES and values.min() >= 0:
+    if choice.kind == "stat" and values.size >= ENOUGH_VALUES and values.min() >= 0:
         raise InputError.saying("the values in {} look like {}.", what, _SQUARES)
     is_ratio_of_t = choice.se is not None and bool(with_role(columns, "t"))
     if choice.kind == "t":

@@ -9,11 +9,7 @@ from typing import Any, Self
 from sparsest.errors import InputError, Term
 from sparsest.io.cells import is_missing, parse_number
 from sparsest.io.matrix import decimal_mark, filled_rows, headed
-from sparsest.wording import counted, listed, quoted
-
-
-def _some(names: Sequence[str]) -> str:
-    return listed([quoted(name) for name in names])
+from sparsest.wording import counted, quoted, quoted_list
 
 
 @dataclass(frozen=True)
@@ -62,14 +58,16 @@ class SampleSheet:
         for names, where in ((samples, "the data"), (column, "the sheet")):
             repeated = [name for name, count in Counter(names).items() if count > 1]
             if repeated and set(samples).intersection(column):
-                raise InputError(f"{where} has {_some(repeated)} twice: give each sample one name.")
+                raise InputError(
+                    f"{where} has {quoted_list(repeated)} twice: give each sample one name."
+                )
         places = {name: place for place, name in enumerate(column)}
         absent = [name for name in samples if name not in places]
         unused = [name for name in column if name not in set(samples)]
         if absent or unused:
             sides = ("the sheet lacks", absent), ("the data lack", unused)
             causes = [
-                f"{side} {counted(len(names), 'sample')} (such as {_some(names[:3])})"
+                f"{side} {counted(len(names), 'sample')} (such as {quoted_list(names[:3])})"
                 for side, names in sides
                 if names
             ]
@@ -89,7 +87,7 @@ class SampleSheet:
                 "are several columns" if places else "is no column",
                 quoted(name),
                 Term(argument),
-                _some(self.names),
+                quoted_list(self.names),
             )
         cells = [row[places[0]] for row in self.rows]
         # "None" is a usual name for a control group.

@@ -85,6 +85,17 @@ class Noise:
         lower = special.ndtri(upper) if self.df is None else special.stdtrit(self.df, upper)
         return -np.asarray(lower, dtype=np.float64)
 
+    def cell_edges(self, n: int, width: float) -> Floats:
+        """Return the edges of cells of this width, which reach past the largest of n nulls."""
+        top = self.size + math.sqrt(2 * math.log(n + 1)) + 1.5
+        edges: Floats = width * np.arange(1, top / width, dtype=np.float64)
+        if self.df is None:
+            return edges
+        # A t statistic's spread grows with its size, and so do the cells. They end where a mean
+        # within reach of the noncentral series can still fill the last one.
+        edges = math.sqrt(self.df) * np.sinh(edges / math.sqrt(self.df))
+        return edges[edges < 30 / math.sqrt(special.chdtri(self.df, 1e-8) / self.df)]
+
     def reach(self, edge: float) -> float:
         """Return a mean beyond which a value almost never falls short of `edge`."""
         if self.df is None:

@@ -13,7 +13,7 @@ from sparsest.arrays import Floats
 from sparsest.data.libraries import library_of
 from sparsest.errors import InputError, InputTypeError, Message, named, say
 from sparsest.samples.matrix import Matrix, names_for
-from sparsest.wording import counted, listed, quoted
+from sparsest.wording import counted, listed, quoted, quoted_list
 
 # How None, NaN, pandas.NA, NaT, a masked value and a blank cell print.
 _MISSING = {"None", "nan", "NaN", "NA", "<NA>", "NaT", "--", ""}
@@ -55,10 +55,6 @@ def _is_column(value: object) -> bool:
     return isinstance(value, Factor | Iterable) and not isinstance(value, str | bytes)
 
 
-def _some(names: Iterable[str]) -> str:
-    return listed([quoted(name) for name in names])
-
-
 def _counting(count: int) -> list[str]:
     return [str(position) for position in range(count)]
 
@@ -94,7 +90,7 @@ class Sheet:
                 return [(name, own[name]) for name in wanted]
             if isinstance(given, str):
                 template = "{} is {}, which is no column of obs: pass one of {}."
-                columns = _some(map(str, own.columns))
+                columns = quoted_list(map(str, own.columns))
                 raise InputError.saying(template, named(argument), quoted(given), columns)
         if not _is_column(given) or isinstance(given, set | frozenset):
             template = "{} is {!r:.60}: pass a number or a label for each sample."
@@ -169,13 +165,13 @@ class Sheet:
                 "the sample names do not match: {} has nothing for {}, and its own names start "
                 "with {}. Give the samples the same names on both sides.",
                 title,
-                _some(absent),
-                _some(names[:3]),
+                quoted_list(absent),
+                quoted_list(names[:3]),
             )
         for side in (names, wanted):
             if repeated := [name for name, count in Counter(side).items() if count > 1]:
                 template = "{} cannot be matched, as sample names repeat ({}): make them unique."
-                raise InputError.saying(template, title, _some(repeated))
+                raise InputError.saying(template, title, quoted_list(repeated))
         self.unused |= set(names) - set(wanted)
         return [position[name] for name in wanted]
 

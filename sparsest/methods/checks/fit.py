@@ -36,7 +36,7 @@ def fit_pvalue(tally: Tally, noise: Noise, sigma: float, block_size: int) -> flo
     An error here can only lower a bound or leave it as it was.
     """
     with np.errstate(over="ignore"):
-        sizes = sigma * _cell_edges(tally.n, noise.df)
+        sizes = sigma * noise.cell_edges(tally.n, _CELL_WIDTH)
     edges, fewest, most = np.array(counts_beyond(tally, sizes.tolist())).T
     # Rounding moves the edges: some may coincide, or lie too far out to be of use.
     kept = (np.diff(edges, prepend=0.0) > 0) & (edges / 1.25 <= sizes[-1])
@@ -53,16 +53,6 @@ def fit_pvalue(tally: Tally, noise: Noise, sigma: float, block_size: int) -> flo
     )
     filled = np.minimum(fitted, 1.0).sum()
     return float(special.chdtrc(max(filled - 1, 1), deviance))
-
-
-def _cell_edges(n: int, df: float | None) -> Floats:
-    """Return edges that reach past the largest null, and for t widen as its spread does."""
-    edges = _CELL_WIDTH * np.arange(1, (math.sqrt(2 * math.log(n + 1)) + 1.5) / _CELL_WIDTH)
-    if df is None:
-        return edges
-    edges = math.sqrt(df) * np.sinh(edges / math.sqrt(df))
-    # The means that can fill the last cell must stay within reach of the noncentral series.
-    return edges[edges < 30 / math.sqrt(special.chdtri(df, 1e-8) / df)]
 
 
 @lru_cache(maxsize=32)

@@ -3,8 +3,6 @@
 from sparsest.dataset import Dataset
 from sparsest.errors import InputError
 from sparsest.model.scale import Known, Scale
-from sparsest.sketch import Reading, Sketch
-from sparsest.sketch.zeros import surplus_zeros
 
 # A tally allows for surplus zeros, at a cost of a count or a few each. By these shares of all the
 # values, nothing is left of the evidence for sigma, or for effects that hide in the noise.
@@ -29,8 +27,3 @@ def refuse_stray_zeros(data: Dataset, scale: Scale) -> None:
         )
         what = "exactly 0" if sketch.origin == "z" else "p = 1"
         raise InputError.saying(template, sketch.n_zero, sketch.n, what)
-
-
-def has_zero_spike(sketch: Sketch, reading: Reading) -> bool:
-    """Return whether there are enough unexplained zeros to distort the noise level."""
-    return surplus_zeros(sketch, reading) > 0

@@ -137,12 +137,4 @@ def threshold_indices(setting: Setting) -> Ints:
 @lru_cache(maxsize=64)
 def cell_indices(setting: Setting) -> Ints:
     """Return the cell edges as grid indices, for sigma = 1. They reach past the largest null."""
-    df = setting.noise.df
-    top = setting.noise.size + math.sqrt(2 * math.log(setting.n + 1)) + 1.5
-    edges = _CELL_WIDTH * np.arange(1, top / _CELL_WIDTH)
-    if df is not None:
-        # A t statistic's spread grows with its size, and so do the cells. They end where a mean
-        # within reach of the noncentral series can still fill the last one.
-        edges = math.sqrt(df) * np.sinh(edges / math.sqrt(df))
-        edges = edges[edges < 30 / math.sqrt(special.chdtri(df, 1e-8) / df)]
-    return grid_indices(edges)
+    return grid_indices(setting.noise.cell_edges(setting.n, _CELL_WIDTH))
