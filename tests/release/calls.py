@@ -46,6 +46,16 @@ def _inputs():
         "gaps": np.where(np.arange(2000) % 50 == 7, np.nan, y),
         "top": y[np.abs(y) > 3],
     }
+    x = draw.normal(size=(24, 300)) + 0.5 * draw.normal(size=(24, 1)) * draw.normal(size=300)
+    x[1::2, :40] += 2.5
+    data |= {
+        "x": x,
+        "group": np.tile(["a", "b"], 12),
+        "batch": np.repeat(["p", "q", "r"], 8),
+        "age": draw.normal(size=24),
+        "genes": np.array([f"g{row}" for row in range(300)]),
+        "shuffled": draw.normal(size=(39, 200)),
+    }
     return data | {"beta": y * data["se"], "np": np}
 
 
@@ -64,6 +74,14 @@ def _write_files(data):
     text = "".join(f"g{row};{z:.4f}\n" for row, z in enumerate(data["y"]))
     Path("comma.csv").write_text("gene;z\n" + text.replace(".", ","))
     np.save("y.npy", data["y"])
+    names = [f"s{sample:02}" for sample in range(24)]
+    rows = [["gene", *names], *np.column_stack([data["genes"], data["x"].T.astype(str)])]
+    Path("x.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+    rows = zip(names, data["group"], data["batch"], data["age"].astype(str), strict=True)
+    Path("s.csv").write_text("sample,group,batch,age\n" + "".join(",".join(r) + "\n" for r in rows))
+    Path("sets.gmt").write_text("\t".join(["first", "", *data["genes"][20:80]]) + "\n")
+    np.save("head.npy", data["y"][100:300])
+    np.save("shuffled.npy", data["shuffled"])
     sparsest.Sketch.from_values(data["y"]).save("y.sketch")
 
 
@@ -164,7 +182,20 @@ _COMMANDS = _split("""
     estimate comma.csv --decimal , --sigma 1 | estimate y.sketch null.csv --sigma 1
     test y.csv --k0 100 | test y.csv --k0 20 --method minimax --sigma 1 | test p.csv.gz --k0 50
     sketch y.csv gaps.csv -o a.sketch | sketch t.csv --df 8 --output b.sketch
+    estimate y.csv --dependence any --fdp 0.1 | estimate head.npy --null-draws shuffled.npy
+    compare x.csv --samples s.csv --test group --draws 99 --fdp 0.1 --sets sets.gmt
+    compare x.csv --samples s.csv --test group --adjust age --strata batch --moderated --seed 2
+    compare x.csv --samples s.csv --test group --welch --scheme rotation | compare x.csv
 """)
+_STUDIES = [
+    f"from_samples({arguments}, draws=99, rng=1)"
+    for arguments in _split("""
+        x, group, labels=genes | x | x, batch | x, age | x, group, age | x, group, strata=batch
+        x, group, strata=np.arange(24) // 2 | x[:6], group[:6] | x[:8], group[:8], moderated=True
+        x[:21], group[:21], equal_var=False | x, group, moderated=(4, 1), scheme='rotation'
+        x, np.c_[np.ones(24), age, group == 'b'], coef=2 | x[:10], group[:10], scheme='permutation'
+    """)
+]
 
 PICKLED = _split("""
     estimate_sparsity(y) | estimate_sparsity(y, sigma=(0.9, 1.1), method='counts')
@@ -186,7 +217,15 @@ PICKLED = _split("""
     Sketch.from_values(zscores.from_pvalues(p[:400].round(2), resolution=0.01))
     caught(estimate_sparsity, []) | caught(estimate_sparsity, ['a'])
     caught(zscores.from_pvalues, [0.5, 1.5]) | errors.MissingExtraError('Install it.')
+    read('t.csv', df=8) | read('comma.csv', decimal=',') | estimate_sparsity(y, dependence='any')
+    discoveries(y[:400], dependence='positive') | discoveries(y[:400]).table({'a': range(99)})
+    discoveries(y[100:300], null_draws=shuffled) | Sketch.from_values(read('comma.csv'))
 """)
+PICKLED += [
+    *_STUDIES,
+    *(f"{name}({_STUDIES[0]})" for name in ("estimate_sparsity", "discoveries")),
+    f"sparsity_test({_STUDIES[0]}, 20)",
+]
 
 
 def _calls():
@@ -205,6 +244,10 @@ def _calls():
     for conversion in _CONVERSIONS:
         yield conversion.replace("[S]", "[180:220]")
         yield f"estimate_sparsity({conversion.replace('[S]', '')})"
+    for study in _STUDIES:
+        yield from (f"estimate_sparsity({study})", f"sparsity_test({study}, 20)")
+        yield f"discoveries({study})"
+    yield "sparsity_test(y[100:300], 50, null_draws=shuffled)"
     yield from (f"minimax.{call}" for call in _MINIMAX)
     yield from (f"theory.{call}" for call in _THEORY)
     yield from (f"cli('{line}')" for line in _COMMANDS)

@@ -8,7 +8,9 @@ released <- readRDS(file.path(folder, "names.rds"))
 for (name in names(released$formals)) {
   old <- released$formals[[name]]
   new <- as.list(formals(getExportedValue("sparsest", name)))
-  if (identical(new[["method"]], "auto")) new["method"] <- old["method"]
+  for (chooses in intersect(c("method", "equal_var", "moderated"), names(old))) {
+    if (identical(new[[chooses]], "auto")) new[chooses] <- old[chooses]
+  }
   by_position <- setdiff(names(old), "...")
   check(!length(old) || identical(names(new)[seq_along(by_position)], by_position), name, "order")
   is_required <- function(arguments) vapply(arguments, identical, NA, quote(expr = ))
@@ -37,6 +39,7 @@ for (name in names(stored)) {
     check(identical(as.data.frame(object)[names(old$table)], old$table), name, "table")
     plot(object)
   }
+  if (!is.null(old$top)) check(identical(object$top(0.1), old$top), name, "top list")
   if (!is.null(old$analysis)) {
     now <- suppressWarnings(estimate_sparsity(object))
     fixed <- c("n", "n_missing", "method", "df")

@@ -7,6 +7,7 @@ import inspect
 import io
 import json
 import lzma
+import re
 import runpy
 import signal
 import sys
@@ -18,15 +19,15 @@ import numpy as np
 
 import sparsest
 
-RECORD = Path(__file__).parent / "0.1.0"
+RECORDS = sorted(Path(__file__).parent.glob("[0-9]*"))
 
 # These have no leading underscore, but were neither documented nor meant for users.
 _INTERNAL = {"reading", "of", "naming", "reusable", "sketch_of"}
 _MODULES = ("", ".errors", ".minimax", ".plots", ".plots.curves", ".r", ".theory", ".zscores")
 
 
-def recorded(name):
-    return json.loads(lzma.decompress((RECORD / f"{name}.json.xz").read_bytes()))
+def recorded(name, record):
+    return json.loads(lzma.decompress((record / f"{name}.json.xz").read_bytes()))
 
 
 def _public(names):
@@ -36,7 +37,11 @@ def _public(names):
 def parameters(function):
     """Return [name, kind, default] for each parameter. The default is None if there is none."""
     return [
-        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        [
+            p.name,
+            p.kind.name,
+            None if p.default is p.empty else re.sub(r" at 0x\w+", "", repr(p.default)),
+        ]
         for p in inspect.signature(function).parameters.values()
         if p.name != "self"
     ]
@@ -57,7 +62,7 @@ def signatures():
             for base in item.__mro__:
                 for key in _public(vars(base) if base.__module__.startswith("sparsest") else ()):
                     member = getattr(item, key)
-                    if isinstance(member, property):
+                    if isinstance(member, property | functools.cached_property):
                         found[f"{path}.{key}"] = None
                     elif inspect.isroutine(member) and not hasattr(np.ndarray, key):
                         found[f"{path}.{key}"] = parameters(member)
@@ -126,7 +131,9 @@ def plain(value):
         return [value.start, value.stop]
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    fields = {name: getattr(value, name) for name in _public(dir(value))}
+    is_draws = hasattr(value, "tables")
+    names = ("count", "scheme", "seed", "assumption") if is_draws else _public(dir(value))
+    fields = {name: getattr(value, name) for name in names}
     fields = {name: item for name, item in fields.items() if not callable(item)}
     if isinstance(value, sparsest.Sketch):
         fields["histogram()"] = value.histogram([0, 0.5, 1, 2, 4, np.inf])

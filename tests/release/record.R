@@ -13,7 +13,21 @@ saveRDS(
 set.seed(1)
 y <- rnorm(400) + 4 * (1:400 <= 80)
 p <- 2 * pnorm(-abs(y))
+x <- matrix(rnorm(300 * 16), 300, dimnames = list(paste0("g", 1:300), paste0("s", 16:1)))
+group <- rep(c("a", "b"), 8)
+x[1:40, group == "b"] <- x[1:40, group == "b"] + 3
+counts <- matrix(rpois(length(x), 20 * exp(x / 4)), 300, dimnames = dimnames(x))
+scores <- from_samples(x, group, draws = 99, rng = 1)
 objects <- suppressWarnings(list(
+  scores = scores,
+  scores_adjusted = from_samples(x, group, rnorm(16), draws = 99, rng = 1, moderated = TRUE),
+  scores_gaps = from_samples(replace(x, c(3, 700), NA), group, draws = 99, rng = 1),
+  scores_counts = from_samples(counts, group, draws = 99, rng = 1),
+  scores_read = read_scores(data.frame(gene = paste0("g", 1:400), pvalue = p)),
+  estimate_drawn = estimate_sparsity(scores),
+  test_drawn = sparsity_test(scores, 20),
+  found = discoveries(scores),
+  found_any = discoveries(y, dependence = "any"),
   estimate = estimate_sparsity(y),
   estimate_counts = estimate_sparsity(y, sigma = c(0.9, 1.1), method = "counts"),
   estimate_minimax = estimate_sparsity(y, method = "minimax"),
@@ -33,12 +47,13 @@ objects <- suppressWarnings(list(
 
 # What the release made of each object, for later versions to match.
 stored <- lapply(objects, function(object) {
-  is_data <- inherits(object, c("sparsest_sketch", "sparsest_z"))
+  is_data <- inherits(object, c("sparsest_sketch", "sparsest_z", "sparsest_scores"))
   tabulates <- c("sparsity_estimate", "effect_profile", "sigma_sensitivity", "sparsest_z")
   list(
     object = object,
     printed = capture.output(print(object)),
     table = if (inherits(object, tabulates)) as.data.frame(object),
+    top = if (inherits(object, "sparsest_discoveries")) object$top(0.1),
     analysis = if (is_data) suppressWarnings(estimate_sparsity(object))
   )
 })

@@ -9,7 +9,8 @@ refused or accepted. Wording is left aside.
 
 records the release that is checked out in CHECKOUT, in a new folder named for its version. It
 needs R. A record stands for the programs and files that users have, so it is never written again:
-when a test fails, the code must change. The folder 0.1.0 comes from commit 300b421.
+when a test fails, the code must change. The folder 0.1.0 comes from commit 300b421, and 0.2.0 from
+516435d. `compare` uses the latest.
 """
 
 import base64
@@ -30,6 +31,8 @@ HERE = Path(__file__).resolve().parent
 _NOT_COMPARED = {
     "notes",
     "guarantee",
+    "any_dependence_guarantee",
+    "assumption",
     "remarks",
     "versions",
     "platform",
@@ -40,14 +43,15 @@ _NOT_COMPARED = {
 
 def _stored(value):
     data = pickle.dumps(value)
-    assert not list(observe.differences(observe.plain(value), observe.plain(pickle.loads(data))))
     try:
         has_equality = bool(pickle.loads(data) == value)
     except ValueError:  # Arrays have no single truth value.
         has_equality = False
+    is_scores = isinstance(value, sparsest.Scores)
     return {
+        "bound": sparsest.estimate_sparsity(value).lower_bound if is_scores else None,
         "pickle": base64.b64encode(data).decode(),
-        "fields": observe.plain(value),
+        "fields": observe.plain(pickle.loads(data)),
         "to_dict": value.to_dict() if hasattr(value, "to_dict") else None,
         "has_equality": has_equality,
     }
@@ -78,7 +82,7 @@ def write():
 
 
 def compare():
-    results, changed = observe.recorded("results"), 0
+    results, changed = observe.recorded("results", observe.RECORDS[-1]), 0
     with calls.session() as evaluate:
         for call, old in results.items():
             try:

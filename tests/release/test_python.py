@@ -8,8 +8,23 @@ import pytest
 import sparsest
 from tests.release import calls, observe
 
-NAMES, RESULTS, PICKLES = map(observe.recorded, ("names", "results", "pickles"))
-ACCEPTED = [call for call, result in RESULTS.items() if result != calls.REFUSED]
+
+def _merged(name, part=lambda record: record):
+    """Every entry of every release, under its version and its key."""
+    return {
+        (record.name, key): entry
+        for record in observe.RECORDS
+        for key, entry in part(observe.recorded(name, record)).items()
+    }
+
+
+SIGNATURES = _merged("names", lambda names: names["signatures"])
+FLAGS = _merged("names", lambda names: names["flags"])
+PICKLES = _merged("pickles")
+# A call is held to the last release that accepted it, which has the most fields.
+ACCEPTED = {call: old for (_, call), old in _merged("results").items() if old != calls.REFUSED}
+# Defaults that now choose for themselves.
+NOW_AUTO = ("method", "equal_var", "moderated")
 WORDING = {"notes", "guarantee", "remarks", "caveat"}
 ROUNDING_ERROR = 1e-9  # The last digits depend on the processor and on the build of SciPy.
 
@@ -20,9 +35,9 @@ def evaluate():
         yield function
 
 
-@pytest.mark.parametrize("path", NAMES["signatures"])
-def test_signature(path):
-    old, item = NAMES["signatures"][path], observe.resolve(path)
+@pytest.mark.parametrize(("release", "path"), SIGNATURES)
+def test_signature(release, path):
+    old, item = SIGNATURES[release, path], observe.resolve(path)
     if old is None:
         return  # The name is all that was promised, and it resolved.
     new = observe.parameters(item)
@@ -31,22 +46,24 @@ def test_signature(path):
         new_place, new_kind, new_default = now.pop(name)
         assert new_kind == kind, name
         assert new_place == place or "POSITIONAL" not in kind, name
-        assert default in (None, new_default) or (name, new_default) == ("method", "'auto'"), name
+        assert default in (None, new_default) or (name in NOW_AUTO and new_default == "'auto'"), (
+            name
+        )
     assert not [name for name, (_, kind, value) in now.items() if not value and "VAR" not in kind]
 
 
 def test_star_import_and_submodules():
-    for path in NAMES["signatures"]:
+    for _, path in SIGNATURES:
         module, name = path.split(":")
         if "." not in name and name != "__version__":
             assert name in observe.resolve(f"{module}:__dict__").get("__all__", [name])
     assert {"minimax", "plots", "r", "theory", "zscores"} <= set(dir(sparsest))
 
 
-@pytest.mark.parametrize("command", NAMES["flags"])
-def test_flags(command):
+@pytest.mark.parametrize(("release", "command"), FLAGS)
+def test_flags(release, command):
     now = observe.flags()[command]
-    for flag, old in NAMES["flags"][command].items():
+    for flag, old in FLAGS[release, command].items():
         new = now.pop(flag)
         assert new["nargs"] == old["nargs"], flag
         assert new["required"] <= old["required"], flag
@@ -63,15 +80,15 @@ def is_fixed(call, path):
 
 @pytest.mark.parametrize("call", ACCEPTED)
 def test_call_is_accepted_and_keeps_its_fields_and_fixed_values(evaluate, call):
-    old, new = RESULTS[call], observe.plain(evaluate(call))
+    old, new = ACCEPTED[call], observe.plain(evaluate(call))
     assert not observe.field_names(old) - observe.field_names(new)
     changes = observe.differences(old, new, ROUNDING_ERROR)
     assert not [change for change in changes if is_fixed(call, change[0])]
 
 
-@pytest.mark.parametrize("call", PICKLES)
-def test_pickle_opens_whole(evaluate, call):
-    stored = PICKLES[call]
+@pytest.mark.parametrize(("release", "call"), PICKLES)
+def test_pickle_opens_whole(evaluate, release, call):
+    stored = PICKLES[release, call]
     opened = pickle.loads(base64.b64decode(stored["pickle"]))
     copy = pickle.loads(pickle.dumps(opened))
     assert type(opened) is type(evaluate(call))
@@ -82,5 +99,9 @@ def test_pickle_opens_whole(evaluate, call):
     assert repr(opened) == repr(copy)
     if stored["has_equality"]:
         assert opened == copy
+    if getattr(opened, "draws", None) and isinstance(opened, sparsest.Scores):
+        for value in (opened, copy):
+            assert sparsest.estimate_sparsity(value).lower_bound == stored["bound"]
+            assert sparsest.discoveries(value).n == len(value)
     if isinstance(opened, sparsest.Sketch | sparsest.zscores.ZScores):
         assert sparsest.estimate_sparsity(opened) == sparsest.estimate_sparsity(evaluate(call))

@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+import pytest
+
 from tests.r.conftest import r  # noqa: F401
-from tests.release.observe import RECORD
 
 
-def test_exports_and_saved_objects(r, tmp_path):  # noqa: F811
-    done = r.command("Rscript", Path(__file__).with_name("check.R"), RECORD, folder=tmp_path)
-    assert done.stdout == "Checked 66 exports and 15 objects.\n"
+@pytest.mark.parametrize(("release", "exports", "objects"), [("0.1.0", 66, 15), ("0.2.0", 72, 24)])
+def test_exports_and_saved_objects(r, tmp_path, release, exports, objects):  # noqa: F811
+    here = Path(__file__).parent
+    done = r.command("Rscript", here / "check.R", here / release, folder=tmp_path)
+    assert done.stdout == f"Checked {exports} exports and {objects} objects.\n"
