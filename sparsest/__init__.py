@@ -7,11 +7,13 @@ what it gives to :func:`estimate_sparsity`.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from sparsest._lib import moved as _moved
+
 if TYPE_CHECKING:
     from sparsest.api import effect_profile, estimate_sparsity, sigma_sensitivity, sparsity_test
     from sparsest.data import Scores
     from sparsest.errors import InputError
-    from sparsest.io.reading import read
+    from sparsest.io.interpret.reading import read
     from sparsest.posthoc import Discoveries, discoveries
     from sparsest.results import EffectProfile, SigmaSensitivity, SparsityEstimate, SparsityTest
     from sparsest.samples import from_samples
@@ -19,13 +21,14 @@ if TYPE_CHECKING:
     from sparsest.sketch import Sketch
 
 __version__ = "0.2.0"
+_moved.install()
 
 # Names load on first use, so that `sparsest --help` does not wait for SciPy.
 _HOMES = {
     "api": ("effect_profile", "estimate_sparsity", "sigma_sensitivity", "sparsity_test"),
     "data": ("Scores",),
     "errors": ("InputError",),
-    "io.reading": ("read",),
+    "io.interpret.reading": ("read",),
     "posthoc": ("Discoveries", "discoveries"),
     "results": ("EffectProfile", "SigmaSensitivity", "SparsityEstimate", "SparsityTest"),
     "samples": ("from_samples",),

@@ -1,12 +1,11 @@
-"""From the arguments of a public function to its data, its model and its method, once."""
+"""From a request to its data, its model and its method, once."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from sparsest.arguments import (
+from sparsest._lib.arguments import (
     generator,
     is_several,
     one_of,
@@ -16,16 +15,17 @@ from sparsest.arguments import (
 )
 from sparsest.data import Scores, Source, WithoutMissing, as_floats, scores_of
 from sparsest.data.given_draws import given_draws
-from sparsest.dataset import dataset_of
 from sparsest.diagnostics.notes import resembles_pvalues
-from sparsest.errors import InputError
-from sparsest.io.objects import recognised, with_each_df
+from sparsest.errors import InputError, Note
+from sparsest.io.interpret.objects import recognised, with_each_df
+from sparsest.methods.choice import choose
+from sparsest.methods.dataset import Dataset, dataset_of
 from sparsest.methods.protocol import Analysis
-from sparsest.methods.table import METHODS, Row, choose
+from sparsest.methods.table import METHODS, Entry
 from sparsest.model import Model, TopHits, Whole
 from sparsest.model.dependence import dependence_of
 from sparsest.model.law import law_of
-from sparsest.model.scale import Known, Scale, scale_of
+from sparsest.model.scale import Known, Scale, Sigma, scale_of
 from sparsest.sketch import Sketch
 
 
@@ -37,99 +37,125 @@ class Sketched:
     values: Source
 
 
-def prepare(arguments: Mapping[str, Any]) -> tuple[Analysis, Row]:
-    """Return the analysis and its method's row, from the arguments of a public function by name.
+@dataclass(frozen=True)
+class Request:
+    """What Python, R and the command line ask for, in the words of `estimate_sparsity`.
 
-    Taking them whole means that no option can be lost on the way. Those that a function lacks
-    have their defaults, and what needs no data is checked before the data are read.
+    `uses_draws` is False for an analysis that has no use for the draws of Scores. `settle` fills
+    in `data` and `notes`.
     """
-    scale = scale_of(arguments.get("sigma", 1.0))
-    alpha = probability(arguments.get("alpha", 0.05), "alpha")
-    method = one_of(arguments.get("method", "auto"), "method", METHODS)
-    rng = None if arguments.get("rng") is None else generator(arguments["rng"])
-    stated = arguments.get("dependence"), arguments.get("block_size", 1)
-    dependence = dependence_of(*stated, None)
-    settled, notes = settle(arguments)
-    y, given = settled["y"], settled.get
-    # A function without the argument null_draws has no use for the draws of Scores either.
-    if isinstance(y, Scores) and "null_draws" in arguments:
-        dependence = dependence_of(*stated, y.draws)
+
+    y: Any
+    sigma: Sigma = 1.0
+    alpha: float = 0.05
+    method: str = "auto"
+    nan_policy: str = "raise"
+    df: Any = None
+    block_size: int = 1
+    resolution: float | None = None
+    total_tests: int | None = None
+    rng: object = None
+    dependence: str | None = None
+    null_draws: object = None
+    uses_draws: bool = True
+    data: Dataset | None = None
+    notes: tuple[Note, ...] = ()
+
+    def __post_init__(self) -> None:
+        # What needs no data is checked before the data are read.
+        scale_of(self.sigma)
+        probability(self.alpha, "alpha")
+        one_of(self.method, "method", METHODS)
+        dependence_of(self.dependence, self.block_size, None)
+        if self.rng is not None:
+            generator(self.rng)
+
+
+def settle(request: Request) -> Request:
+    """Return the request with its data read, after which it serves any number of analyses.
+
+    `y` is taken for what it is, and a vector of `df` and `null_draws` move into it.
+    """
+    if request.data is not None:
+        return request
+    y, notes = recognised(request.y, request.df, request.resolution, request.total_tests)
+    request = replace(request, y=y, notes=notes)
+    for name in ("resolution", "total_tests"):
+        if getattr(request, name) is None and isinstance(y, Scores) and getattr(y, name):
+            request = replace(request, **{name: getattr(y, name)})
+    request = _with_one_df(request)
+    if request.null_draws is not None:
+        request = replace(request, y=_with_draws(request), null_draws=None)
+    y = request.y
     y, values = (y.sketch, y.values) if isinstance(y, Sketched) else (y, None)
-    data = dataset_of(y, given("nan_policy", "raise"), given("resolution"), given("total_tests"))
+    data = dataset_of(y, request.nan_policy, request.resolution, request.total_tests)
     if values is not None:
         data = replace(data, source=WithoutMissing(values) if data.sketch.n_missing else values)
+    return replace(request, data=data)
 
-    sketch, kind, df = data.sketch, data.sketch.origin, given("df")
+
+def prepare(request: Request) -> tuple[Analysis, Entry]:
+    """Return the analysis, and its method's entry in the table."""
+    request = settle(request)
+    y, data, df, scale = request.y, request.data, request.df, scale_of(request.sigma)
+    assert data is not None
+    sketch, kind = data.sketch, data.sketch.origin
     if df is not None and sketch.df not in (None, df):
         template = "{df} is {:g} but {y} was made with df = {:g}: leave {df} out."
         raise InputError.saying(template, df, sketch.df)
     df = sketch.df if df is None else df
-    if not (isinstance(y, Scores | Sketch) or hasattr(y, "to_scores")):
+    if not (isinstance(y, Scores | Sketch | Sketched) or hasattr(y, "to_scores")):
         _refuse_pvalues(sketch, scale)
     # Conservative p-values would pass for narrow noise, even after a container lost their kind.
-    if method == "auto" and not isinstance(scale, Known) and df is None and data.were_pvalues:
+    is_auto = request.method == "auto"
+    if is_auto and not isinstance(scale, Known) and df is None and data.were_pvalues:
         kind = "p"
+    draws = y.draws if isinstance(y, Scores) and request.uses_draws else None
+    dependence = dependence_of(request.dependence, request.block_size, draws)
     model = Model(law_of(kind, df), scale, dependence, TopHits() if data.n > sketch.n else Whole())
-    return Analysis(data, model, alpha, rng, notes), choose(method, model)
+    rng = None if request.rng is None else generator(request.rng)
+    analysis = Analysis(data, model, probability(request.alpha, "alpha"), rng, request.notes)
+    return analysis, choose(request.method, model)
 
 
-def settle(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """Return the arguments with `y` read for what it is, and any notes on that.
-
-    A vector of `df` and `null_draws` move into `y`, which then serves any number of analyses.
-    """
-    y, notes = recognised(arguments["y"], arguments)
-    settled = {**arguments, "y": y}
-    for name in ("resolution", "total_tests"):
-        if settled.get(name) is None and getattr(y, name, None) and isinstance(y, Scores):
-            settled[name] = getattr(y, name)
-    df: Any = arguments.get("df")
+def _with_one_df(request: Request) -> Request:
+    df = request.df
     if is_several(df):
         each = as_floats(df, "df").ravel()
         distinct = np.unique(each[~np.isnan(each)])
         df = distinct[0] if distinct.size == 1 else None
         if df is None:
-            if (
-                arguments.get("null_draws") is not None
-                or scale_of(arguments.get("sigma", 1)).sigma != 1
-            ):
+            if request.null_draws is not None or scale_of(request.sigma).sigma != 1:
                 raise InputError.saying(
                     "{df} differs between the values, which goes with neither {sigma} nor "
                     "{null_draws}: convert the statistics with {from_pvalues}."
                 )
-            step = rounding_step(settled.get("resolution"))
-            settled["y"] = with_each_df(_positioned(settled), each, step)
-            settled["resolution"] = None
-    if df is not None:
-        settled["df"] = real_number(df, "df")
-    elif "df" in settled:
-        settled["df"] = None
-    if arguments.get("null_draws") is not None:
-        settled |= {"y": _with_draws(settled), "null_draws": None}
-    return settled, notes
+            y = with_each_df(_positioned(request), each, rounding_step(request.resolution))
+            request = replace(request, y=y, resolution=None)
+    return replace(request, df=None if df is None else real_number(df, "df"))
 
 
-def _positioned(arguments: Mapping[str, Any]) -> Scores:
+def _positioned(request: Request) -> Scores:
     """Return `y` as Scores, after the checks that plain values get."""
-    y = arguments["y"]
+    y = request.y
     scores = scores_of(y)
     if not isinstance(y, Scores):
-        sketch = Sketch.from_values(y, nan_policy=arguments.get("nan_policy", "raise"))
+        sketch = Sketch.from_values(y, nan_policy=request.nan_policy)
         if not hasattr(y, "to_scores"):
-            _refuse_pvalues(sketch, scale_of(arguments.get("sigma", 1.0)))
+            _refuse_pvalues(sketch, scale_of(request.sigma))
     return scores
 
 
-def _with_draws(arguments: Mapping[str, Any]) -> Scores:
-    given, scores = arguments.get, _positioned(arguments)
-    if scores.draws or dependence_of(given("dependence"), given("block_size", 1), None).is_stated:
+def _with_draws(request: Request) -> Scores:
+    scores = _positioned(request)
+    if scores.draws or dependence_of(request.dependence, request.block_size, None).is_stated:
         raise InputError.saying(
             "{null_draws} describe the dependence themselves: leave out {dependence} and "
             "{block_size}, and pass a {y} that has no draws of its own."
         )
-    law = law_of(scores.kind, scores.df or given("df"))
-    sigma = scale_of(given("sigma", 1.0)).low or 1.0
-    draws = given_draws(given("null_draws"), replace(scores, df=law.noise.df), sigma)
+    law = law_of(scores.kind, scores.df or request.df)
+    sigma = scale_of(request.sigma).low or 1.0
+    draws = given_draws(request.null_draws, replace(scores, df=law.noise.df), sigma)
     return replace(scores, draws=draws)
 
 

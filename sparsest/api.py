@@ -6,15 +6,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from sparsest.analysis import prepare
-from sparsest.arguments import positive_number, whole_number
+from sparsest._lib.arguments import positive_number, whole_number
+from sparsest._lib.findings import FALSE_BOUND, FALSE_REJECTION
+from sparsest.analysis import Request, prepare
 from sparsest.data import numbers_in
 from sparsest.diagnostics.notes import doubtfully_independent, notes_on
-from sparsest.errors import InputError
-from sparsest.findings import FALSE_BOUND, FALSE_REJECTION
+from sparsest.errors import InputError, Note
+from sparsest.methods.choice import choose
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.sharp import profile
-from sparsest.methods.table import Row, choose
+from sparsest.methods.table import Entry
 from sparsest.model.dependence import ARBITRARY, Resampled
 from sparsest.model.scale import Known, Scale, Sigma, Unknown, scale_of
 from sparsest.results import EffectProfile, SigmaSensitivity, SparsityEstimate, SparsityTest
@@ -99,17 +100,38 @@ def estimate_sparsity(
     >>> 800 < estimate_sparsity(y).lower_bound <= 1000
     True
     """
-    analysis, row = prepare(locals())
-    bound = row.method.bound(analysis)
+    return estimate_of(
+        Request(
+            y,
+            sigma,
+            alpha,
+            method,
+            nan_policy,
+            df,
+            block_size,
+            resolution,
+            total_tests,
+            rng,
+            dependence,
+            null_draws,
+        )
+    )
+
+
+def estimate_of(request: Request) -> SparsityEstimate:
+    """Return what `estimate_sparsity` does."""
+    analysis, entry = prepare(request)
+    bound = entry.method.bound(analysis)
     return SparsityEstimate(
         lower_bound=bound.value,
         proportion=bound.value / analysis.data.n,
         sigma=analysis.model.scale.sigma,
         components=dict(bound.components),
         sigma_at_bound=bound.sigma_at_bound,
-        guarantee=row.method.guarantee(analysis, FALSE_BOUND),
-        **_setting(analysis, row, bound.notes),
+        guarantee=entry.method.guarantee(analysis, FALSE_BOUND),
+        **_setting(analysis, entry, bound.notes),
         **_under_any_dependence(analysis, None),
+        **bound.beside,  # type: ignore[arg-type]
     )
 
 
@@ -163,9 +185,29 @@ def sparsity_test(
     >>> sparsity_test(y, 500).reject, sparsity_test(y, 1000).reject
     (True, False)
     """
-    k0 = whole_number(k0, "k0")
-    analysis, row = prepare(locals())
-    verdict, bound = row.method.test(analysis, whole_number(k0, "k0", most=analysis.data.n))
+    return verdict_on(
+        whole_number(k0, "k0"),
+        Request(
+            y,
+            sigma,
+            alpha,
+            method,
+            nan_policy,
+            df,
+            block_size,
+            resolution,
+            total_tests,
+            rng,
+            dependence,
+            null_draws,
+        ),
+    )
+
+
+def verdict_on(k0: int, request: Request) -> SparsityTest:
+    """Return what `sparsity_test` does."""
+    analysis, entry = prepare(request)
+    verdict, bound = entry.method.test(analysis, whole_number(k0, "k0", most=analysis.data.n))
     return SparsityTest(
         k0=k0,
         pvalue=math.exp(verdict.log_pvalue),
@@ -175,8 +217,8 @@ def sparsity_test(
         lower_bound=bound,
         sigma=analysis.model.scale.sigma,
         checks=verdict.checks,
-        guarantee=row.method.guarantee(analysis, FALSE_REJECTION),
-        **_setting(analysis, row, verdict.notes),
+        guarantee=entry.method.guarantee(analysis, FALSE_REJECTION),
+        **_setting(analysis, entry, verdict.notes),
         **_under_any_dependence(analysis, k0),
     )
 
@@ -229,8 +271,11 @@ def effect_profile(
         raise InputError.saying(
             "{thresholds} are sizes of means: pass finite numbers of at least 0."
         )
-    analysis, row = prepare(locals())
-    problem, whole = profile.problem_of(analysis), row.method.bound(analysis)
+    request = Request(
+        y, sigma, alpha, "auto", nan_policy, df, block_size, resolution, uses_draws=False
+    )
+    analysis, entry = prepare(request)
+    problem, whole = profile.problem_of(analysis), entry.method.bound(analysis)
     lower, upper = profile.bounds(problem, sizes, scale.low, analysis.alpha, whole.value)
     error = "one or more of these bounds fails"
     return EffectProfile(
@@ -239,7 +284,7 @@ def effect_profile(
         upper=tuple(upper),
         sigma=scale.sigma,
         guarantee=analysis.model.guarantee(error, analysis.alpha, nulls_only=False),
-        **_setting(analysis, row, whole.notes),
+        **_setting(analysis, entry, whole.notes),
     )
 
 
@@ -281,7 +326,8 @@ def sigma_sensitivity(
     (True, 0)
     """
     levels = tuple(positive_number(each, "one of sigmas") for each in numbers_in(sigmas, "sigmas"))
-    analysis, row = prepare(locals())
+    request = Request(y, 1.0, alpha, method, nan_policy, df, block_size, resolution, total_tests)
+    analysis, entry = prepare(replace(request, dependence=dependence, uses_draws=False))
 
     def under(scale: Scale) -> Analysis:
         return replace(analysis, model=replace(analysis.model, scale=scale))
@@ -290,30 +336,30 @@ def sigma_sensitivity(
     listed = Known(
         span.low, span.high, span.sigma, "each sigma", "one of the listed standard deviations"
     )
-    bounds = [row.method.bound(under(scale_of(each))) for each in levels]
+    bounds = [entry.method.bound(under(scale_of(each))) for each in levels]
     # One row's notes are enough to say why a bound was lowered.
     notes = next((bound.notes for bound in bounds if bound.notes), ())
-    setting = _setting(under(span), row, notes)
+    setting = _setting(under(span), entry, notes)
     setting["assumes"] = under(listed).model.label
     return SigmaSensitivity(
         sigmas=levels,
         lower_bounds=tuple(bound.value for bound in bounds),
-        guarantee=row.method.guarantee(
+        guarantee=entry.method.guarantee(
             under(listed), "the bound at that sigma exceeds the true count"
         ),
         **setting,
     )
 
 
-def _setting(analysis: Analysis, row: Row, notes: tuple[str, ...] = ()) -> dict[str, Any]:
+def _setting(analysis: Analysis, entry: Entry, notes: tuple[Note, ...] = ()) -> dict[str, Any]:
     """Return the fields that every result shares."""
     data, model = analysis.data, analysis.model
     draws = model.dependence.draws if isinstance(model.dependence, Resampled) else None
     return {
         "n": data.n,
         "alpha": analysis.alpha,
-        "method": row.name,
-        "notes": (*notes_on(analysis, needs_shape=not row.method.nulls_only), *notes),
+        "method": entry.name,
+        "notes": (*notes_on(analysis, needs_shape=not entry.method.nulls_only), *notes),
         "n_missing": data.sketch.n_missing,
         "df": model.law.noise.df,
         "block_size": model.dependence.block_size,

@@ -1,6 +1,6 @@
 """Errors and notes. They hold the names of arguments as fields, for each front end to spell."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from string import Formatter
 from typing import Any, NamedTuple, Self
 
@@ -35,8 +35,7 @@ class Message(str):
         message.parts = flat
         return message
 
-    def __reduce__(self) -> tuple[type[str], tuple[str]]:
-        # A stored result holds plain text, and so never depends on this class.
+    def __reduce__(self) -> Any:
         return str, (str(self),)
 
 
@@ -70,6 +69,54 @@ def say(template: str, *values: Any) -> Message:
                 value = format(formatter.convert_field(value, conversion), form or "")
             parts.append(value)
     return Message(*parts)
+
+
+class Note(Message):
+    """A sentence of a report. Programs know it by its `code`, which no release changes.
+
+    `is_doubt` says that it puts the result in doubt, as against only informing. `facts` are the
+    values that were filled in; they are not stored with a result.
+    """
+
+    code: str
+    is_doubt: bool
+    facts: tuple[Any, ...]
+
+    def __new__(
+        cls, text: str, code: str = "other", is_doubt: bool = True, facts: tuple[Any, ...] = ()
+    ) -> Self:
+        note = super().__new__(cls, text)
+        note.code, note.is_doubt, note.facts = code, is_doubt, facts
+        return note
+
+    def __reduce__(self) -> Any:
+        return Note, (str(self), self.code, self.is_doubt)
+
+    def spelled(self, spell: Callable[[Term], str]) -> "Note":
+        """Return the note in the spelling of a front end."""
+        return Note(spelled(self, spell), self.code, self.is_doubt, self.facts)
+
+
+def remark(code: str, template: str, *values: Any) -> Note:
+    """Return a note that informs, in the words that `say` gives.
+
+    >>> note = remark("left_out", "{:,} rows were left out.", 1200)
+    >>> note, note.code, note.facts
+    ('1,200 rows were left out.', 'left_out', (1200,))
+    """
+    return Note(say(template, *values), code, False, values)
+
+
+def doubt(code: str, template: str, *values: Any) -> Note:
+    """Return a note that puts the result in doubt. R raises it as a warning."""
+    return Note(say(template, *values), code, True, values)
+
+
+def notes_in(sentences: Iterable[str]) -> tuple[Note, ...]:
+    """Return the distinct sentences as notes. One that has no code gets the code "other"."""
+    return tuple(
+        each if isinstance(each, Note) else Note(each) for each in dict.fromkeys(sentences)
+    )
 
 
 def named(name: str) -> Message:

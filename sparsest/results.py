@@ -7,14 +7,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from sparsest.errors import Term, in_python, spelled
-from sparsest.findings import CAUTION, LEFT_OUT, Check
+from sparsest._lib.findings import Check
+from sparsest._lib.records import Record
+from sparsest._lib.wording import describe_confidence, describe_pvalue, paragraph
+from sparsest.errors import Note, Term, in_python
 from sparsest.model.dependence import ARBITRARY
 from sparsest.model.scale import Sigma
-from sparsest.records import Record
-from sparsest.wording import describe_confidence, describe_pvalue, paragraph
-
-_OPENING = 22
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -31,7 +29,7 @@ class _Result(Record):
     alpha: float
     method: str
     guarantee: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     n_missing: int = 0
     df: float | None = None
     block_size: int = 1
@@ -42,9 +40,6 @@ class _Result(Record):
     scheme: str | None = None
     draws: int | None = None
     seed: int | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "notes", tuple(dict.fromkeys(self.notes)))
 
     def headline(self) -> Iterable[str]:
         """Yield the claim, with what it assumes, and then the figures behind it."""
@@ -72,16 +67,18 @@ class _Result(Record):
     ) -> str:
         """Return the printed report, with `others` as further readings of the same `inputs`."""
         (first, *figures), guarantee = self._body(others)
-        # The account of an input has its missing values, and a note's opening names its cause.
-        notes = [spelled(n, spell) for n in self.notes if not (inputs and LEFT_OUT.fullmatch(n))]
-        causes = {note[:_OPENING] for note in self.notes}
-        caution = [paragraph("Caution", note) for note in notes if note.startswith(CAUTION)]
-        own = [("Note", note) for note in notes if not note.startswith(CAUTION)]
+        # The account of an input has its missing values.
+        notes = [
+            n.spelled(spell) for n in self.notes if not (inputs and n.code == "missing_values")
+        ]
+        codes = {note.code for note in self.notes}
+        caution = [paragraph("Caution", note) for note in notes if note.code == "correlated"]
+        own = [("Note", note) for note in notes if note.code != "correlated"]
         theirs = [
-            (f"Note, under {other.assumes}", spelled(note, spell))
+            (f"Note, under {other.assumes}", note.spelled(spell))
             for other in others
             for note in other.notes
-            if note[:_OPENING] not in causes
+            if note.code not in codes
         ]
         labelled = [*(("Read", line) for line in inputs), ("Guarantee", guarantee), *own, *theirs]
         return "\n".join([first, *caution, *figures, *(paragraph(*each) for each in labelled)])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 from sparsest import Sketch, estimate_sparsity
-from sparsest.analysis import prepare
+from sparsest.analysis import Request, prepare
 from sparsest.diagnostics.notes import doubts
 from sparsest.diagnostics.selection import looks_like_top_hits
 from sparsest.model.scale import scale_of
@@ -32,7 +32,7 @@ def has_zero_spike(sketch, reading):
 
 
 def notes(y, sigma=1.0, **options):
-    analysis, _ = prepare({"y": read(y)[0], **options})
+    analysis, _ = prepare(Request(read(y)[0], **options))
     return tuple(doubts(analysis.data, replace(analysis.model, scale=scale_of(sigma))))
 
 

@@ -14,15 +14,16 @@ from sparsest.data.given_draws import GivenDraws
 from sparsest.methods.any_dependence import ladder
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.ranked import Ranked, RankedMethod
-from sparsest.methods.resampling import contests, ranks
-from sparsest.methods.resampling.method import draws_of, tables_of
-from sparsest.methods.resampling.rivals import Tables
+from sparsest.methods.resampling import ranks
+from sparsest.methods.resampling.exceedances import JointCounts
+from sparsest.methods.resampling.method import draws_of, joint_counts
+from sparsest.methods.resampling.statistics import TAILS, bands, statistics_for
 from sparsest.methods.sharp import plan, search
 from sparsest.methods.sharp.bounds import Problem
-from sparsest.methods.sharp.fallback import doubt_about
+from sparsest.methods.sharp.fallback import misfit_of
 from sparsest.methods.sharp.method import Sharp
 from sparsest.methods.sharp.unknown import WHOLE_LINE, stretches_covering
-from sparsest.methods.table import Row
+from sparsest.methods.table import Entry
 from sparsest.model.scale import Known, Unknown, scale_of
 from verification import witnesses
 from verification.checker.certificate import (
@@ -39,7 +40,7 @@ from verification.checker.certificate import (
 )
 
 
-def evidence_for(analysis: Analysis, row: Row) -> AnyCertificate:
+def evidence_for(analysis: Analysis, row: Entry) -> AnyCertificate:
     """Return the certificate of the bound that this method gives."""
     method = row.method
     if row.name == "minimax":
@@ -88,7 +89,7 @@ def _sharp(analysis: Analysis, problem: Problem, bound: int) -> Certificate:
 def _capped(analysis: Analysis, problem: Problem, bound: int) -> Certificate:
     """Return the method's own tests, and after a failed check of fit the cautious count too."""
     certificate = _sharp(analysis, problem, bound)
-    if (doubt := doubt_about(analysis, problem)) is not None:
+    if (doubt := misfit_of(analysis, problem)) is not None:
         data = replace(analysis.data, n=doubt.tests(analysis, problem).n)
         model = replace(analysis.model, scale=scale_of(doubt.sigma))
         cautious = replace(problem, tally=data, kernels=False)
@@ -134,7 +135,7 @@ def _ranked(analysis: Analysis, method: RankedMethod, bound: int) -> RankedCerti
     )
 
 
-def _listed(tables: Tables | None) -> list[Table]:
+def _listed(tables: JointCounts | None) -> list[Table]:
     return [
         [(i, j, int(table[i, j])) for i, j in np.argwhere(table).tolist()]
         for table in (() if tables is None else tables.counts)
@@ -143,13 +144,13 @@ def _listed(tables: Tables | None) -> list[Table]:
 
 def _resampled(analysis: Analysis, bound: int) -> ResampledCertificate:
     draws, n, one_sided = draws_of(analysis), analysis.data.n, analysis.model.law.noise.one_sided
-    tables = tables_of(draws, one_sided=one_sided)
-    shares = ranks.shares(ranks.places_at(analysis.alpha, draws.count))
+    tables = joint_counts(draws, one_sided=one_sided)
+    shares = ranks.shares(ranks.critical_rank(analysis.alpha, draws.count))
 
     def statistics(band: range) -> Contests:
         found = [
             Contest(tail=c.tail.tolist(), shoulder=c.shoulder.tolist(), offset=c.offset, places=r)
-            for c, r in zip(contests.contests(n, band, one_sided), shares, strict=True)
+            for c, r in zip(statistics_for(n, band, one_sided), shares, strict=True)
         ]
         return Contests(first=band[0], last=band[-1], contests=found)
 
@@ -159,8 +160,8 @@ def _resampled(analysis: Analysis, bound: int) -> ResampledCertificate:
         n=n,
         alpha=analysis.alpha,
         one_sided=one_sided,
-        edges=draws._edges(contests.TAILS).tolist() if isinstance(draws, GivenDraws) else None,
+        edges=draws._edges(TAILS).tolist() if isinstance(draws, GivenDraws) else None,
         tables=_listed(tables),
         guard=_listed(tables.guard),
-        bands=[statistics(band) for band in contests.bands(n) if band[0] <= bound],
+        bands=[statistics(band) for band in bands(n) if band[0] <= bound],
     )

@@ -3,7 +3,6 @@
 The files and the flags are those of `sparsest estimate`.
 """
 
-import inspect
 import json
 from pathlib import Path
 from typing import Any, cast
@@ -12,31 +11,31 @@ import click
 import numpy as np
 from scipy.special import ndtri
 
-from sparsest import InputError, discoveries, estimate_sparsity
-from sparsest.analysis import prepare, settle
-from sparsest.arrays import Floats
+from sparsest import InputError
+from sparsest._lib.arrays import Floats
+from sparsest.analysis import Request, prepare, settle
 from sparsest.cli import flags
 from sparsest.cli.jobs import options_of
 from sparsest.data import scores_of
 from sparsest.data.given_draws import GivenDraws
 from sparsest.data.numbers import widened
-from sparsest.io.draws_file import read_draws
-from sparsest.io.files import read_files
-from sparsest.io.options import ReadOptions
-from sparsest.io.reading import read_together
+from sparsest.io.interpret.draws_file import read_draws
+from sparsest.io.interpret.files import read_files
+from sparsest.io.interpret.options import ReadOptions
+from sparsest.io.interpret.reading import read_together
 from sparsest.methods.resampling.method import draws_of
 from sparsest.posthoc import Discoveries
 from sparsest.posthoc.calibrated import tails_of
+from sparsest.posthoc.fit import discoveries_of
 from verification import certificates
 from verification.checker import AnyCertificate, check, recount, retabulate, sets
 from verification.checker.__main__ import describe
 from verification.proofs.balls import NotProvedError
 
 
-def _settled(y: Any, options: dict[str, Any]) -> dict[str, Any]:
-    """Return the arguments of `estimate_sparsity`, with any null draws read once."""
-    inspect.signature(estimate_sparsity).bind(y, **options)
-    return settle({"y": y, "null_draws": None, **options})[0]
+def _settled(y: Any, options: dict[str, Any]) -> Request:
+    """Return the request of `estimate_sparsity`, with any null draws read once."""
+    return settle(Request(y, **options))
 
 
 def certificate_of(y: object, **options: Any) -> AnyCertificate:
@@ -53,10 +52,10 @@ def certify(y: Any, **options: Any) -> AnyCertificate:
     >>> certify([9.0] * 3 + [0.5, -1.0, 0.1], resolution=0)["lower_bound"]
     3
     """
-    arguments = _settled(y, options)
-    analysis, row = prepare(arguments)
+    request = _settled(y, options)
+    analysis, row = prepare(request)
     certificate: Any = certificates.evidence_for(analysis, row)
-    values = scores_of(arguments["y"]).values
+    values = scores_of(request.y).values
     if row.name != "resampling":
         recount(certificate, values)
     elif isinstance(draws := draws_of(analysis), GivenDraws):
@@ -80,11 +79,11 @@ def certify_discoveries(y: Any, **options: Any) -> Discoveries:
     1
     """
     labels = options.pop("labels", None)
-    arguments = _settled(y, options)
-    found, analysis = discoveries(**arguments, labels=labels), prepare(arguments)[0]
+    request = _settled(y, options)
+    found, analysis = discoveries_of(request, labels), prepare(request)[0]
     tested = ~np.isnan(found.values)
     if found.draws is None:
-        floors = analysis.data.reading.floors(scores_of(arguments["y"]))
+        floors = analysis.data.reading.floors(scores_of(request.y))
         recorded = found.values if found.kind == "one_sided_p" else np.abs(found.values)
         setting = certificates.setting_of(analysis, found.lower_bound)
         sizes = np.minimum(floors, recorded)[tested]

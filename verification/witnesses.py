@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE, grid_value
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.binomial import log_count_tail
 from sparsest.methods.sharp.bounds import Problem
@@ -18,7 +19,6 @@ from sparsest.methods.sharp.plan import Setting
 from sparsest.methods.sharp.search import first_accepted
 from sparsest.methods.sharp.sweep import Sweep
 from sparsest.model.noise import standardised
-from sparsest.tally import STEPS_PER_OCTAVE, grid_value
 from verification.checker.certificate import (
     Band,
     Count,

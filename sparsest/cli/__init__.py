@@ -9,10 +9,10 @@ from typing import NoReturn
 
 import click
 
+from sparsest._lib.wording import printable
 from sparsest.cli.commands import program
 from sparsest.cli.flags import as_flag
 from sparsest.errors import InputError, spelled
-from sparsest.wording import printable
 
 __all__ = ["main"]
 

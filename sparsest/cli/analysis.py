@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
-from sparsest.api import estimate_sparsity, sparsity_test
+from sparsest.analysis import Request, settle
+from sparsest.api import estimate_of, verdict_on
 from sparsest.cli.flags import in_flags
 from sparsest.cli.report import Report, Result
-from sparsest.errors import InputError, say
+from sparsest.errors import InputError, Note, doubt, remark
 from sparsest.model.dependence import Independent, Local
 
 # The two bounds differ greatly if one is this many times the other, and not by just a few counts.
@@ -15,45 +15,61 @@ _GREAT_RATIO = 2
 _FEW = 10
 
 
-def _call(y: object, k0: int | None, options: dict[str, Any]) -> Result:
-    result = estimate_sparsity(y, **options) if k0 is None else sparsity_test(y, k0, **options)
+def _call(request: Request, k0: int | None) -> Result:
+    result = estimate_of(request) if k0 is None else verdict_on(k0, request)
     return replace(result, notes=in_flags(result.notes))
 
 
-def _contrast(result: Result, other: Result) -> list[str]:
+def _contrast(result: Result, other: Result) -> list[Note]:
     known, unknown = result.lower_bound, other.lower_bound
     if result.method == "minimax" and unknown < known / _GREAT_RATIO:
         return [
-            f"The bound {'falls' if unknown else 'vanishes'} when sigma is unknown, as this "
-            "method's does on most data. To see how much rests on sigma = 1, use --method sharp."
+            doubt(
+                "rests_on_sigma",
+                "The bound {} when sigma is unknown, as this method's does on most data. To see "
+                "how much rests on sigma = 1, use --method sharp.",
+                "falls" if unknown else "vanishes",
+            )
         ]
     if unknown == 0 < known:
         return [
-            "The bound vanishes when sigma is unknown: noise that is wider than sigma = 1 would "
-            "explain these values too. Report it only if you can defend sigma = 1."
+            doubt(
+                "rests_on_sigma",
+                "The bound vanishes when sigma is unknown: noise that is wider than sigma = 1 "
+                "would explain these values too. Report it only if you can defend sigma = 1.",
+            )
         ]
     if known >= max(_GREAT_RATIO * unknown, unknown + _FEW):
         return [
-            "The bound falls when sigma is unknown, so most of it rests on sigma = 1. If you know "
-            "a range for sigma, pass --sigma LOW:HIGH."
+            doubt(
+                "rests_on_sigma",
+                "The bound falls when sigma is unknown, so most of it rests on sigma = 1. If you "
+                "know a range for sigma, pass --sigma LOW:HIGH.",
+            )
         ]
     if unknown >= max(_GREAT_RATIO * known, known + _FEW):
-        return ["The bound rises when sigma is unknown: find out why before you report either."]
+        return [
+            doubt(
+                "rises_with_sigma",
+                "The bound rises when sigma is unknown: find out why before you report either.",
+            )
+        ]
     return []
 
 
-def analyse(
-    y: object, k0: int | None, options: dict[str, Any], notes: Iterable[str] = ()
-) -> Report:
+def analyse(request: Request, k0: int | None, has_sigma: bool, notes: Iterable[str] = ()) -> Report:
     """Return the estimate, or the test of `k0`, with `notes` before its own."""
-    result, other = _call(y, k0, options), None
-    contrast: list[str] = []
+    request = settle(request)
+    result, other = _call(request, k0), None
+    contrast: list[Note] = []
     # Only independent values, or nearly so, can reveal their noise level.
-    if "sigma" not in options and result.dependence in (Independent.name, Local.name):
+    if not has_sigma and result.dependence in (Independent.name, Local.name):
         try:
-            other = _call(y, k0, {**options, "sigma": "unknown"})
+            other = _call(replace(request, sigma="unknown"), k0)
             # Where the report leads with another bound, its caution covers both of these.
             contrast = [] if result.correlated else _contrast(result, other)
         except InputError as error:
-            contrast = [say("There is no bound for unknown sigma: {}", error.message)]
+            contrast = [
+                remark("no_unknown_sigma", "There is no bound for unknown sigma: {}", error.message)
+            ]
     return Report(replace(result, notes=in_flags([*notes, *result.notes, *contrast])), other)

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from sparsest._lib.wording import listed
+from sparsest.analysis import Request, settle
 from sparsest.cli.analysis import analyse
 from sparsest.cli.jobs import check_outputs, finish, options_of
 from sparsest.data import Scores
 from sparsest.errors import InputError, Term
-from sparsest.io.files import errors_named
-from sparsest.io.images import is_images
-from sparsest.io.matrix import read_matrix
-from sparsest.io.record import InputRecord
-from sparsest.io.sheet import SampleSheet
+from sparsest.io.formats.opening import errors_named
+from sparsest.io.interpret.images import is_images
+from sparsest.io.interpret.matrix import read_matrix
+from sparsest.io.interpret.record import InputRecord
+from sparsest.io.interpret.sheet import SampleSheet
 from sparsest.samples import from_samples
-from sparsest.wording import listed
 
 
 def compare_files(given: dict[str, Any]) -> None:
@@ -47,9 +48,9 @@ def compare_files(given: dict[str, Any]) -> None:
         moderated=given["moderated"],
         **settings,
     )
-    options = options_of(given)
-    report = replace(analyse(scores, None, options), inputs=(_record(given, scores, images),))
-    finish(report, scores, options, given)
+    request = settle(Request(scores, **options_of(given)))
+    report = analyse(request, None, has_sigma=True)
+    finish(replace(report, inputs=(_record(given, scores, images),)), request, given)
 
 
 def _check_flags(given: dict[str, Any], images: bool) -> None:

@@ -4,6 +4,7 @@ import click
 import numpy as np
 from scipy.special import ndtri
 
+from sparsest.analysis import Request
 from sparsest.cli.analysis import analyse
 from sparsest.cli.output import print_json
 
@@ -14,7 +15,7 @@ def run_demo(seed: int, as_json: bool) -> None:
     """Simulate many modest signals in unit noise, and print the report on them."""
     y = np.random.default_rng(seed).normal(size=_N)
     y[:_NON_ZERO] += _SIZE * (-1.0) ** np.arange(_NON_ZERO)
-    report = analyse(y, None, {})
+    report = analyse(Request(y), None, has_sigma=False)
     if as_json:
         truth = {"n": _N, "non_zero": _NON_ZERO, "size": _SIZE, "sigma": 1.0, "seed": seed}
         print_json({**report.to_dict(), "simulated": truth})

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 import click
 
-from sparsest.errors import Term, spelled
-from sparsest.io.options import KINDS
+from sparsest.errors import Note, Term, notes_in
+from sparsest.io.interpret.options import KINDS
+from sparsest.methods.table import METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -129,7 +130,7 @@ analysis = _together(
     alpha,
     click.option(
         "--method",
-        type=_choice("auto", "sharp", "counts", "minimax"),
+        type=_choice(*METHODS),
         help="minimax is the paper's.  [default: auto, which is sharp, or counts for p-values]",
     ),
     click.option(
@@ -169,6 +170,6 @@ def as_flag(term: Term) -> str:
     return flag if term.value is None else f"{flag} {term.value}"
 
 
-def in_flags(messages: Iterable[str]) -> tuple[str, ...]:
+def in_flags(messages: Iterable[str]) -> tuple[Note, ...]:
     """Return the distinct messages, with their arguments written as flags."""
-    return tuple(dict.fromkeys(spelled(message, as_flag) for message in messages))
+    return notes_in(note.spelled(as_flag) for note in notes_in(messages))

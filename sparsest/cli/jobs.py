@@ -8,19 +8,20 @@ from typing import Any
 
 import click
 
-from sparsest.analysis import Sketched, settle
+from sparsest._lib.records import plain
+from sparsest._lib.wording import listed, paragraph, printable
+from sparsest.analysis import Request, Sketched, settle
 from sparsest.cli import which
 from sparsest.cli.analysis import analyse
 from sparsest.cli.flags import in_flags
 from sparsest.cli.output import ProgressBar, check_target, print_json
 from sparsest.cli.report import Report
 from sparsest.errors import InputError
-from sparsest.io.draws_file import read_draws
-from sparsest.io.files import FileSet, read_files
-from sparsest.io.options import ReadOptions
-from sparsest.io.reading import read_together
+from sparsest.io.interpret.draws_file import read_draws
+from sparsest.io.interpret.files import FileSet, read_files
+from sparsest.io.interpret.options import ReadOptions
+from sparsest.io.interpret.reading import read_together
 from sparsest.sketch import is_sketch_file
-from sparsest.wording import listed, paragraph, printable
 
 _PASSED_ON = (
     "sigma",
@@ -88,17 +89,18 @@ def check_outputs(given: dict[str, Any], inputs: Sequence[str]) -> None:
         check_figure_path(check_target(given["plot"], "--plot", inputs))
 
 
-def finish(report: Report, y: Any, options: dict[str, Any], given: dict[str, Any]) -> None:
+def finish(report: Report, request: Request, given: dict[str, Any]) -> None:
     """Answer the flags that ask where the effects lie, draw any plot, and print the report."""
     if which.is_asked(given):
-        report = replace(report, which=which.answer(y, options, given))
+        report = replace(report, which=which.answer(request, given))
         if given["plot"] is not None:
             report.which.draw(given["plot"])
     elif given["plot"] is not None:
         from sparsest.plots import report_figure
 
         title = printable(listed([Path(file).name for file in given["files"]]))
-        report_figure(y, given["plot"], title=title, **options)
+        options = options_of(given) | {"resolution": request.resolution}
+        report_figure(request.y, given["plot"], title=title, **options)
     if given["as_json"]:
         print_json(report.to_dict())
     else:
@@ -113,22 +115,21 @@ def analyse_files(k0: int | None, given: dict[str, Any]) -> None:
         # These need to know which value is which, so the values are held in memory.
         scores = read_together(given["files"], ReadOptions.of(given))
         options.pop("resolution", None)
-        if draws is not None:
-            settled, _ = settle({**options, "y": scores, "null_draws": read_draws(draws, scores)})
-            scores = settled["y"]
-        finish(replace(analyse(scores, k0, options), inputs=scores.inputs), scores, options, given)
+        request = settle(Request(scores, **options, null_draws=draws and read_draws(draws, scores)))
+        report = analyse(request, k0, "sigma" in options)
+        finish(replace(report, inputs=scores.inputs), request, given)
         return
     with _files(given) as files:
         if "resolution" in options and _carry_resolution(files):
             del options["resolution"]
-        y: object = files.sketch
-        if files.values is not None:
-            y = Sketched(files.sketch, files.values)
-        report = analyse(y, k0, options, files.notes)
-        report = replace(report, inputs=files.records)
+        y = files.sketch if files.values is None else Sketched(files.sketch, files.values)
+        request = settle(Request(y, **options))
+        report = replace(
+            analyse(request, k0, "sigma" in options, files.notes), inputs=files.records
+        )
         if given["resolution"] and "resolution" not in options:
             report = replace(report, result=replace(report.result, resolution=given["resolution"]))
-        finish(report, y, options, given)
+        finish(report, request, given)
 
 
 def sketch_files(output: str, given: dict[str, Any]) -> None:
@@ -149,7 +150,7 @@ def sketch_files(output: str, given: dict[str, Any]) -> None:
     if given["as_json"]:
         inputs = [record.to_dict() for record in files.records]
         counts = {"n": sketch.n, "n_missing": sketch.n_missing}
-        print_json({"output": output, **counts, "notes": notes, "inputs": inputs})
+        print_json(plain({"output": output, **counts, "notes": notes, "inputs": inputs}))
         return
     click.echo(f"Wrote a sketch of {sketch.n:,} values to {printable(output)}.")
     for record in files.records:

@@ -11,8 +11,8 @@ from typing import Any
 
 import click
 
+from sparsest._lib.wording import printable
 from sparsest.errors import InputError
-from sparsest.wording import printable
 
 _QUIET_SECONDS = 1.0
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sparsest.io.record import InputRecord
+from sparsest.io.interpret.record import InputRecord
 from sparsest.results import SparsityEstimate, SparsityTest
 
 Result = SparsityEstimate | SparsityTest

@@ -11,8 +11,8 @@ from sparsest.cli.output import check_target
 from sparsest.errors import InputError
 
 if TYPE_CHECKING:
+    from sparsest.analysis import Request
     from sparsest.cli.which_answer import Answer
-    from sparsest.data import Scores
 
 _TABLE_ENDINGS = ("", ".tsv", ".tab", ".txt")
 
@@ -66,15 +66,15 @@ def check(given: dict[str, Any], inputs: Sequence[str]) -> None:
         if not _is_map(out) and os.path.splitext(out)[1].lower() not in _TABLE_ENDINGS:
             raise InputError(f"--out {out} has an unknown ending: use .tsv, or .nii.gz for a map.")
     if sets is not None and "gene_sets" not in given:
-        from sparsest.io.gene_sets import read_gmt
+        from sparsest.io.formats.gene_sets import read_gmt
 
         given["gene_sets"] = read_gmt(sets)  # once only, since it may be a pipe
 
 
-def answer(scores: "Scores", options: dict[str, Any], given: dict[str, Any]) -> "Answer":
-    """Answer the flags in `given` under the API's `options`, and write --out."""
+def answer(request: "Request", given: dict[str, Any]) -> "Answer":
+    """Answer the flags in `given` for a settled request, and write --out."""
     from sparsest.cli.which_answer import Answer
 
     check(given, [])
-    found = Answer.of(scores, options, given)
+    found = Answer.of(request, given)
     return found if given["out"] is None else found.written(given["out"], _is_map(given["out"]))

@@ -8,26 +8,26 @@ from typing import Any, Self
 
 import numpy as np
 
+from sparsest._lib.records import plain
+from sparsest._lib.saving import written_whole
+from sparsest._lib.wording import counted, describe_confidence, listed, paragraph, printable
+from sparsest.analysis import Request
 from sparsest.cli.flags import in_flags
-from sparsest.data import Scores
-from sparsest.errors import InputError
-from sparsest.posthoc import Discoveries, discoveries
-from sparsest.posthoc.fit import WHICH_TO_QUOTE
-from sparsest.posthoc.tables import Cluster, SetBound, Table, write_tsv
-from sparsest.saving import written_whole
-from sparsest.wording import counted, describe_confidence, listed, paragraph, printable
+from sparsest.errors import InputError, Note, remark
+from sparsest.posthoc import Discoveries
+from sparsest.posthoc.fit import discoveries_of, which_to_quote
+from sparsest.posthoc.tables import Cluster, Rows, SetBound, write_tsv
 
-_PASSED_ON = ("alpha", "dependence", "null_draws", "sigma", "df", "resolution", "total_tests")
 _DEFAULT_FDP = 0.1
 _LONGEST_NIFTI1_AXIS = 32767
 
 
-def _reason_for_any(scores: Scores, options: dict[str, Any]) -> str | None:
+def _reason_for_any(request: Request) -> str | None:
     """Say why the default of independence would not do."""
-    if options.get("block_size", 1) > 1:
+    scores = request.y
+    if request.block_size > 1:
         return "they cannot use --block-size"
-    stated = any(options.get(name) is not None for name in ("dependence", "null_draws"))
-    if stated or scores.draws is not None or scores.features is None:
+    if request.dependence or scores.draws is not None or scores.features is None:
         return None
     return (
         f"independence is doubtful for {scores.features}. --dependence positive assumes more and "
@@ -41,37 +41,45 @@ class Answer:
 
     found: Discoveries
     fdp: float | None
-    sets: Table[SetBound] | None
+    sets: Rows[SetBound] | None
     threshold: float | None
-    clusters: Table[Cluster] | None
-    notes: tuple[str, ...]
+    clusters: Rows[Cluster] | None
+    notes: tuple[Note, ...]
     out: str | None = None
     wrote: str = ""
 
     @classmethod
-    def of(cls, scores: Scores, options: dict[str, Any], given: dict[str, Any]) -> Self:
+    def of(cls, request: Request, given: dict[str, Any]) -> Self:
         """Fit, and answer the flags in `given`."""
         fdp, sets, threshold = given["fdp"], given.get("gene_sets"), given["clusters"]
+        scores = request.y
         if threshold is not None and scores.grid is None:
             raise InputError("--clusters needs one image: leave it out, or pass a NIfTI file.")
         if sets is not None and scores.labels is None:
             raise InputError("--sets needs names: pass a table that has a column of identifiers.")
-        passed = {name: options[name] for name in _PASSED_ON if name in options}
         notes = []
-        if reason := _reason_for_any(scores, options):
-            passed["dependence"] = "any"
-            notes.append(f"These bounds use --dependence any, because {reason}.")
-        found = discoveries(scores, **passed)
+        if reason := _reason_for_any(request):
+            request = replace(request, dependence="any", block_size=1)
+            notes.append(
+                remark("sets_use_any", "These bounds use --dependence any, because {}.", reason)
+            )
+        found = discoveries_of(replace(request, method="auto"))
         table = None if sets is None else found.table(sets)
         if lacking := sum(row.unknown > 0 for row in table or ()):
-            notes.append(f"Labels that no feature has were left out of {counted(lacking, 'set')}.")
+            notes.append(
+                remark(
+                    "unknown_labels",
+                    "Labels that no feature has were left out of {}.",
+                    counted(lacking, "set"),
+                )
+            )
         return cls(
             found,
             _DEFAULT_FDP if fdp is None and sets is None and threshold is None else fdp,
             table,
             threshold,
             None if threshold is None else found.clusters(threshold),
-            (*notes, WHICH_TO_QUOTE.format("the report's first bound")),
+            (*notes, which_to_quote("the report's first bound")),
         )
 
     def _top(self) -> dict[str, list[Any]]:
@@ -129,8 +137,9 @@ class Answer:
         clusters = None if self.clusters is None else [row.to_dict() for row in self.clusters]
         for row in clusters or ():
             row["peak"] = row["peak"] if np.isfinite(row["peak"]) else None
+        own = [note for note in self.found.notes if note.code != "which_to_quote"]
         return self.found.to_dict() | {
-            "notes": list(in_flags([*self.found.notes[:-1], *self.notes])),
+            **plain({"notes": in_flags([*own, *self.notes])}),
             "top": top,
             "sets": None if self.sets is None else [row.to_dict() for row in self.sets],
             "threshold": self.threshold,
@@ -156,9 +165,9 @@ class Answer:
         if self.sets is not None:
             proved = sorted((row for row in self.sets if row.bound), key=lambda row: -row.bound)
             yield f"Sets: {len(proved):,} of {len(self.sets):,} have a bound above 0."
-            yield from [repr(Table(proved))] if proved else ()
+            yield from [repr(Rows(proved))] if proved else ()
         if self.clusters is not None:
-            active = Table(row for row in self.clusters if row.bound)
+            active = Rows(row for row in self.clusters if row.bound)
             yield (
                 f"Clusters beyond {self.threshold:g}: {len(active):,} of {len(self.clusters):,} "
                 "have a bound above 0."

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.array_utils import byte_bounds
 from numpy.typing import NDArray
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.data.columns import column_slices, table_columns
 from sparsest.data.libraries import library_of
 from sparsest.data.numbers import MOST_DIMENSIONS, real_array, widened

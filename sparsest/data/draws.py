@@ -2,7 +2,14 @@
 
 from abc import ABC, abstractmethod
 
-from sparsest.arrays import Floats, Ints
+import numpy as np
+
+from sparsest._lib.arrays import Floats, Ints
+from sparsest.errors import InputError
+
+# Each draw leaves a table of about 1.4 kB, or twice that with over 32,767 features.
+MOST_DRAWS = 2_000_000
+_IN_BATCH = 8192
 
 
 class NullDraws(ABC):
@@ -34,3 +41,26 @@ class NullDraws(ABC):
 
         `groups` puts each feature in one of `n_groups` groups, or with -1 in none.
         """
+
+
+def refuse_too_many(count: int) -> None:
+    """Refuse more draws than their tables have room for, before any is made."""
+    if count > MOST_DRAWS:
+        raise InputError.saying(
+            "{draws} is {:,}, over the limit of {:,}: ask for fewer. A bound hardly moves beyond "
+            "10,000.",
+            count,
+            MOST_DRAWS,
+        )
+
+
+def empty_tables(count: int, n_groups: int, n_cells: int, n: int) -> Ints:
+    """Return room for the tables of `count` draws of `n` features, in a type that just does."""
+    return np.empty(
+        (count, n_groups, n_cells), np.promote_types(np.min_scalar_type(-n - 1), np.int16)
+    )
+
+
+def batches_of(tables: Ints) -> list[Ints]:
+    """Split tables by draws, so that the work on them takes no more memory as the draws grow."""
+    return [tables[start : start + _IN_BATCH] for start in range(0, len(tables), _IN_BATCH)]

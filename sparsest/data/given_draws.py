@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 from sparsest.data.draw_matrix import draw_matrix
 from sparsest.data.draws import NullDraws
 from sparsest.data.numbers import widened
@@ -22,7 +22,7 @@ _FALSE_ALARM = 1e-6
 # Where the data have this many values other than 0, a draw without any was never filled in.
 _MANY = 100
 # Rounding is compared among p-values above this, and so many equal largest values show clipping.
-_CENTRE, _PILE = 0.01, 5
+_CENTRE, _HEAP = 0.01, 5
 
 
 class GivenDraws(NullDraws):
@@ -94,14 +94,14 @@ class GivenDraws(NullDraws):
         return shared_edges(self._thresholds(tails), self.scores.kind, observed, self.sample)
 
     def _ceiling(self) -> float:
-        """Return the size at which the draws were clipped, if they pile up at their largest."""
-        top, pile = -math.inf, 0
+        """Return the size at which the draws were clipped, if they heap up at their largest."""
+        top, heap = -math.inf, 0
         for row in self.matrix:
             values = widened(row[self.present])
             values = -values if self.are_pvalues else self._sizes(values, are_pvalues=False)
             if (largest := float(values.max())) >= top:
-                top, pile = largest, pile * (largest == top) + int(np.sum(values == largest))
-        if pile < _PILE:
+                top, heap = largest, heap * (largest == top) + int(np.sum(values == largest))
+        if heap < _HEAP:
             return math.inf
         return float(self._sizes(np.array(-top), are_pvalues=True)) if self.are_pvalues else top
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.data import refusals
 from sparsest.data.columns import column_array, table_columns
 from sparsest.data.libraries import is_dask, library_of, unwrapped

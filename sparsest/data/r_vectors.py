@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.errors import InputTypeError
 
 _INTEGER_NA = np.iinfo(np.int32).min

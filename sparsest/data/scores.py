@@ -6,12 +6,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest.arguments import one_of
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arguments import one_of
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.records import Noted
+from sparsest._lib.wording import counted
 from sparsest.data.draws import NullDraws
 from sparsest.data.numbers import as_floats
-from sparsest.errors import InputError
-from sparsest.wording import counted
+from sparsest.errors import InputError, Note
 
 KINDS = {"z": "value", "p": "two-sided p-value", "one_sided_p": "one-sided p-value"}
 _ONE_PER_FEATURE = ("values", "low", "high", "effects", "labels", "voxels")
@@ -42,7 +43,7 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scores:
+class Scores(Noted):
     """A test statistic for each feature, with all that is known of them. It stands in for `y`.
 
     Attributes
@@ -65,7 +66,7 @@ class Scores:
     inputs : tuple
         A record of each file that was read.
     notes : tuple of str
-        Sentences that every report repeats.
+        Sentences that every report repeats. Each has a `code`.
     features : str or None
         What the features are, such as "genes", where that makes them likely to be correlated.
     draws : NullDraws or None
@@ -88,12 +89,13 @@ class Scores:
     voxels: Ints | None = None
     grid: Grid | None = None
     inputs: tuple[Any, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     features: str | None = None
     draws: NullDraws | None = None
     effects: Floats | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         one_of(self.kind, "kind", KINDS)
         for name in _ONE_PER_FEATURE:
             if (given := getattr(self, name)) is not None:

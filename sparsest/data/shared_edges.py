@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 Map = Callable[[Floats], Floats]
 
 _MOST_DECIMALS, _MOST_DIGITS = 10, 5
 # A rounded value that was stored as a float32 is this far, relatively, from its grid.
 _STORAGE_ERROR = 2e-7
-# A pile at one or two values, such as p = 1, is not rounding.
+# A heap at one or two values, such as p = 1, is not rounding.
 _FEWEST_COMPARED, _FEWEST_TIED = 50, 3
 # Beside its own scale, a statistic may have been printed on this one: there, and back.
 _PRINTED: dict[str, tuple[Map, Map]] = {

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.data.chunks import chunks_of
 from sparsest.data.scores import Scores
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 from sparsest.methods.ranked import Ranked, RankedMethod
 
 # The hypotheses of one band share a test. Within it, log(k / (n - k)) changes by this much.

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from sparsest._lib.findings import Bound, Verdict
 from sparsest.errors import InputError
-from sparsest.findings import Bound, Verdict
 from sparsest.methods.checks.zeros import refuse_stray_zeros
 from sparsest.methods.protocol import Analysis
 from sparsest.minimax import procedures

@@ -5,8 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from sparsest.dataset import Dataset
-from sparsest.findings import Bound, Verdict
+from sparsest._lib.findings import Bound, Verdict
+from sparsest.errors import Note
+from sparsest.methods.dataset import Dataset
 from sparsest.model import Model
 
 
@@ -21,7 +22,7 @@ class Analysis:
     model: Model
     alpha: float
     rng: np.random.Generator | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 class Method(Protocol):

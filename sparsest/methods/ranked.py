@@ -9,12 +9,12 @@ from typing import Self
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
-from sparsest.dataset import Dataset
-from sparsest.findings import Bound, Check, Verdict
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.findings import Bound, Check, Verdict
+from sparsest._lib.tally import STEPS_PER_OCTAVE, Tally
+from sparsest.methods.dataset import Dataset
 from sparsest.methods.protocol import Analysis
 from sparsest.model.noise import LARGEST_VALUE, Noise, standardised
-from sparsest.tally import STEPS_PER_OCTAVE, Tally
 
 # Larger p-values are merged into one step, so the p-value of a test is at most 0.001 too high.
 _LARGEST_PVALUE = 0.999

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.data import Scores
-from sparsest.dataset import Dataset
+from sparsest.methods.dataset import Dataset
 from sparsest.methods.ranked import Ranked, RankedMethod
 
 # Other programs compute this bound too, and the grid would often leave ours one below theirs. So

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsest.arrays import Flags, Floats
-from sparsest.findings import Bound, Verdict
+from sparsest._lib.arrays import Flags, Floats
+from sparsest._lib.findings import Bound, Verdict
+from sparsest.errors import Note, remark
 from sparsest.minimax import adaptive_tuning, tuning
 from sparsest.minimax.adaptive_tuning import CUTOFF_STRETCH, CountMargin
 from sparsest.minimax.characteristic import FLOOR, Characteristic
@@ -16,9 +17,10 @@ from sparsest.minimax.digest import REACH, Digest
 from sparsest.minimax.known import counts_up_to
 
 NOT_POSITIVE = "the empirical characteristic function is not positive where its logarithm is needed"
-_NO_VARIANCE = (
+_NO_VARIANCE = remark(
+    "abstains",
     "The higher_criticism check abstains, except for its count of extreme values: the empirical "
-    "characteristic function is not positive, or is larger than any sigma in the range allows."
+    "characteristic function is not positive, or is larger than any sigma in the range allows.",
 )
 # By Hoeffding's inequality, data from the model pass for too narrow at most this often.
 _TOO_NARROW_CHANCE = 1e-9
@@ -55,14 +57,18 @@ class AdaptiveSample:
         return cls(n, counts[counts > 0], function, math.log(high) - math.log(low))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """What the reader should know about this sample, whatever k0 is."""
         if not self.function.far_count:
             return ()
         return (
-            f"{self.function.far_count:,} of the values exceed {REACH:,} times the largest sigma. "
-            "The Fourier statistics take their effect at its least favourable, which can only "
-            "lose a rejection.",
+            remark(
+                "far_values",
+                "{:,} of the values exceed {:,} times the largest sigma. The Fourier statistics "
+                "take their effect at its least favourable, which can only lose a rejection.",
+                self.function.far_count,
+                REACH,
+            ),
         )
 
     def _inverse_spread(self, k0: Floats) -> Floats:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.minimax import adaptive_tuning
 from sparsest.minimax.digest import Digest, Digester
 from sparsest.minimax.piecewise import NODES, Piecewise, coefficients_of, spread_over

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sparsest.findings import Check, Verdict
+from sparsest._lib.findings import Check, Verdict
+from sparsest.errors import Note, remark
 
 NAMES = ("higher_criticism", "bulk", "intermediate")
 
@@ -17,12 +18,18 @@ class SingleCheck:
     statistic: float
     threshold: float
     log_pvalue: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @classmethod
     def abstaining(cls, name: str, threshold: float, reason: str) -> "SingleCheck":
         """Return the evidence of a test that cannot be run, and so rejects at no level."""
-        return cls(name, 0.0, threshold, 0.0, (f"The {name} check abstains: {reason}.",))
+        return cls(
+            name,
+            0.0,
+            threshold,
+            0.0,
+            (remark("abstains", "The {} check abstains: {}.", name, reason),),
+        )
 
     @classmethod
     def strongest(cls, parts: Sequence["SingleCheck"]) -> "SingleCheck":
@@ -32,7 +39,7 @@ class SingleCheck:
         return cls(shown.name, shown.statistic, shown.threshold, log_pvalue, _notes(parts))
 
 
-def _notes(parts: Iterable[SingleCheck]) -> tuple[str, ...]:
+def _notes(parts: Iterable[SingleCheck]) -> tuple[Note, ...]:
     return tuple(dict.fromkeys(note for part in parts for note in part.notes))
 
 

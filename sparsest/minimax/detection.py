@@ -8,10 +8,10 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy import special
 
-from sparsest.arguments import positive_number, probability
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import positive_number, probability
+from sparsest._lib.arrays import Floats
+from sparsest._lib.findings import Check, Verdict
 from sparsest.errors import InputError
-from sparsest.findings import Check, Verdict
 from sparsest.minimax import inputs
 from sparsest.minimax.outcome import SingleTest
 from sparsest.model.noise import chi_square_log_tail

@@ -16,7 +16,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 from sparsest.data import Source
 
 # The highest frequency served. The paper's largest, sqrt(1 + log n), reaches it at n = 1e15.

@@ -5,8 +5,8 @@ import operator
 
 import numpy as np
 
-from sparsest.arguments import positive_number, probability, whole_number
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import positive_number, probability, whole_number
+from sparsest._lib.arrays import Floats
 from sparsest.data import Scores, Source, as_source
 from sparsest.errors import InputError
 from sparsest.minimax.tuning import first_intermediate_k0, intermediate_scales

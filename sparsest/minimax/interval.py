@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.data import Source
 from sparsest.errors import InputError
 from sparsest.model.noise import chi_square_log_tail

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre, polynomial
 from scipy import special
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 _NODES, _WEIGHTS = (part / 2 for part in legendre.leggauss(32))
 _NODES = _NODES + 0.5

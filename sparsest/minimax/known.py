@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
+from sparsest._lib.findings import Bound, Verdict
 from sparsest.data import Source
-from sparsest.findings import Bound, Verdict
 from sparsest.minimax import tuning
 from sparsest.minimax.combining import NAMES, Budget, SingleCheck, always_true
 from sparsest.minimax.digest import BANDWIDTH, Digester, thinned

@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from sparsest.findings import Check, Verdict
-from sparsest.records import Record
-from sparsest.wording import describe_pvalue, paragraph
+from sparsest._lib.findings import Check, Verdict
+from sparsest._lib.records import Record
+from sparsest._lib.wording import describe_pvalue, paragraph
+from sparsest.errors import Note
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -27,7 +28,7 @@ class SingleTest(Record):
     reject: bool
     checks: tuple[Check, ...]
     guarantee: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, verdict: Verdict, n: int, k0: int, alpha: float, guarantee: str) -> "SingleTest":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 
 _TERMS = 24
 # Both ends are nodes, so that a panel's values show a sign change at its very edge.

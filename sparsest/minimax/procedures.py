@@ -5,23 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparsest.arguments import Seed
+from sparsest._lib.arguments import Seed
+from sparsest._lib.findings import Bound, Verdict
 from sparsest.data import Source
-from sparsest.errors import InputError, say
-from sparsest.findings import Bound, Verdict
+from sparsest.errors import InputError, Note, doubt, remark
 from sparsest.minimax import interval, tuning
 from sparsest.minimax.combining import Budget
 from sparsest.minimax.known import KnownSample
 from sparsest.minimax.trimmed import TrimmedSample
 from sparsest.model.scale import Known, Range, Scale, Sigma
 
-_NOT_DUAL = (
+_NOT_DUAL = doubt(
+    "not_dual",
     "The paper's test and its estimator spend alpha differently, and here they disagree about "
-    "k0. Each keeps its own level: choose one of them before seeing the data."
+    "k0. Each keeps its own level: choose one of them before seeing the data.",
 )
-_NOT_MONOTONE = (
+_NOT_MONOTONE = doubt(
+    "not_monotone",
     "This k0 is rejected although a smaller one is not: the paper's tests are not monotone in "
-    "k0, and the bound stops at the first k0 that is not rejected."
+    "k0, and the bound stops at the first k0 that is not rejected.",
 )
 
 
@@ -33,14 +35,18 @@ def _read(
     alpha: float,
     rng: Seed,
     rounding_error: float,
-) -> tuple[KnownSample | TrimmedSample, Budget, tuple[str, ...]]:
+) -> tuple[KnownSample | TrimmedSample, Budget, tuple[Note, ...]]:
     """Return the sample's statistics, what may be spent on them, and the notes that they need."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if not isinstance(sigma, str | tuple):
         if rounding_error:
             notes = (
-                f"Each value may be off by {rounding_error:.3g} through rounding, so the counts "
-                "and the thresholds allow for the worst case.",
+                remark(
+                    "rounding_allowance",
+                    "Each value may be off by {:.3g} through rounding, so the counts and the "
+                    "thresholds allow for the worst case.",
+                    rounding_error,
+                ),
             )
         hypotheses = (*hypotheses, *tuning.estimator_log_shares(n))
         return KnownSample.read(source, n, sigma, hypotheses, rounding_error), Budget(alpha), notes
@@ -55,7 +61,8 @@ def _read(
         found = interval.read_interval(source, n)
         sigma = found.low, found.high
         notes = (
-            say(
+            remark(
+                "sigma_interval",
                 "The paper's interval for sigma is {:.4g} to {:.4g}. With so wide a range only "
                 "very large means are found: {method=sharp} finds far more.",
                 *sigma,

@@ -6,9 +6,9 @@ section 4, untrimmed.
 
 from dataclasses import replace
 
-from sparsest.arguments import Seed, generator, probability, whole_number
+from sparsest._lib.arguments import Seed, generator, probability, whole_number
+from sparsest._lib.findings import FALSE_REJECTION
 from sparsest.errors import InputError
-from sparsest.findings import FALSE_REJECTION
 from sparsest.minimax import characteristic, inputs, procedures
 from sparsest.minimax.adaptive import AdaptiveSample
 from sparsest.minimax.combining import Budget

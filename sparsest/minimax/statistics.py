@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import positive_number, real_number, whole_number
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import positive_number, real_number, whole_number
+from sparsest._lib.arrays import Floats
 from sparsest.data import Source, as_floats
 from sparsest.errors import InputError
 from sparsest.minimax import characteristic, inputs, interval, known, thresholds

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sparsest.arguments import bad_argument, positive_number, whole_number
+from sparsest._lib.arguments import bad_argument, positive_number, whole_number
 from sparsest.errors import say
 from sparsest.minimax import adaptive_tuning, inputs, tuning
 from sparsest.minimax.adaptive_tuning import IntermediateConstants

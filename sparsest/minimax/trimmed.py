@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
+from sparsest._lib.findings import Bound, Verdict
 from sparsest.data import Source
-from sparsest.findings import Bound, Verdict
+from sparsest.errors import Note, remark
 from sparsest.minimax import characteristic, tuning
 from sparsest.minimax.adaptive import AdaptiveSample
 from sparsest.minimax.adaptive_tuning import CUTOFF_STRETCH
@@ -39,12 +40,16 @@ class TrimmedSample:
         return cls(n, digest.trimmed, digest.tail_counts(), rest)
 
     @property
-    def _notes(self) -> tuple[str, ...]:
+    def _notes(self) -> tuple[Note, ...]:
         if not self.trimmed:
             return ()
         return (
-            f"{self.trimmed:,} of the values passed the random trimming threshold: they count as "
-            "non-zero means, and the checks run on the rest.",
+            remark(
+                "trimmed",
+                "{:,} of the values passed the random trimming threshold: they count as non-zero "
+                "means, and the checks run on the rest.",
+                self.trimmed,
+            ),
         )
 
     def _extreme_count(self, budget: Budget) -> float:

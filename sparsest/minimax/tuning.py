@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from sparsest.arguments import one_of, whole_number
+from sparsest._lib.arguments import one_of, whole_number
 from sparsest.data.draws import NullDraws
 from sparsest.errors import InputError, Term, say
 

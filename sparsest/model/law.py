@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from sparsest.arguments import bad_argument
+from sparsest._lib.arguments import bad_argument
 from sparsest.errors import InputError, say
 from sparsest.model.noise import Noise
 from sparsest.model.scale import Known, Scale

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 # Every tail probability is trusted to this relative error, and every bound pays for it. It covers
 # the special functions (measured: below 2e-12) and the place of a cell edge (at most 1e-10).

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from sparsest.arguments import bad_argument, positive_number
+from sparsest._lib.arguments import bad_argument, positive_number
 from sparsest.errors import InputError, say
 
 Sigma = float | tuple[float, float] | Literal["unknown"]

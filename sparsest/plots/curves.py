@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike
 from scipy.special import poch
 
 from sparsest import api
-from sparsest.analysis import prepare, settle
-from sparsest.arguments import whole_number
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import whole_number
+from sparsest._lib.arrays import Floats
+from sparsest._lib.records import Record
+from sparsest.analysis import Request, prepare, settle
 from sparsest.data import Scores, numbers_in
 from sparsest.methods.checks.counting import counts_beyond
 from sparsest.methods.checks.width import median_spread
 from sparsest.methods.protocol import Analysis
 from sparsest.model.scale import UNKNOWN, Known, Scale, Sigma, Unknown, scale_of
-from sparsest.records import Record
 from sparsest.results import EffectProfile, SigmaSensitivity
 from sparsest.sketch import Reading, Sketch
 
@@ -86,7 +86,8 @@ def histogram_curve(
     >>> round(np.diff(curve.edges) @ curve.heights) + curve.n_outside
     1000
     """
-    analysis, _ = prepare(locals())
+    request = Request(y, sigma, nan_policy=nan_policy, df=df, resolution=resolution)
+    analysis, _ = prepare(replace(request, total_tests=total_tests, uses_draws=False))
     data, df, sketch = analysis.data, analysis.model.law.noise.df, analysis.data.sketch
     scale = _noise_scale(analysis, analysis.model.scale)
     folded = sketch.n_negative == 0 and sketch.origin != "one_sided_p"
@@ -179,7 +180,9 @@ def sigma_curve(
         stated = () if isinstance(scale, Unknown) else (scale.low, scale.high)
         marks = [*stated]
         if not stated or options.get("total_tests") is None:
-            marks.append(_noise_scale(prepare({"y": data, **options})[0], UNKNOWN))
+            marks.append(
+                _noise_scale(prepare(Request(data, **options, uses_draws=False))[0], UNKNOWN)
+            )
         evenly = np.geomspace(0.85 * min(marks), 1.15 * max(marks), _POINTS)
         sigmas = np.append(evenly, stated)
     return api.sigma_sensitivity(data, sorted(set(numbers_in(sigmas, "sigmas"))), **options)
@@ -208,7 +211,7 @@ def profile_curve(y: Any, thresholds: ArrayLike | None = None, **options: Any) -
     """
     y, options = reusable(y, options)
     if thresholds is None:
-        analysis, _ = prepare({"y": y, **options})
+        analysis, _ = prepare(Request(y, **options, uses_draws=False))
         scale = _noise_scale(analysis, analysis.model.scale)
         thresholds = np.linspace(0, _reach(analysis.data.sketch, scale), _POINTS)
     return api.effect_profile(y, sorted(set(numbers_in(thresholds, "thresholds"))), **options)
@@ -216,9 +219,11 @@ def profile_curve(y: Any, thresholds: ArrayLike | None = None, **options: Any) -
 
 def reusable(y: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """Return data and options that give the same answer on every call, cheaply if possible."""
-    options, notes = settle({**options, "y": y})
-    y, sketch = options["y"], prepare(options | {"null_draws": None})[0].data.sketch
-    options = {name: value for name, value in options.items() if name not in ("y", "null_draws")}
+    request = settle(Request(y, **options))
+    y, sketch, notes = request.y, prepare(request)[0].data.sketch, request.notes
+    settled = {name: getattr(request, name) for name in ("df", "resolution", "total_tests")}
+    options = {name: value for name, value in (options | settled).items() if value is not None}
+    options.pop("null_draws", None)
     if options.get("method") != "minimax":
         has_draws = isinstance(y, Scores) and y.draws is not None
         return y if has_draws else replace(sketch, remarks=(*notes, *sketch.remarks)), options

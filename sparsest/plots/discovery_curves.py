@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsest.arrays import Flags, Floats, Ints
+from sparsest._lib.arrays import Flags, Floats, Ints
 from sparsest.data import as_floats
 from sparsest.errors import InputError, InputTypeError
 from sparsest.model.law import law_of

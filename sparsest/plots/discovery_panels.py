@@ -3,6 +3,7 @@
 from os import PathLike
 from typing import TYPE_CHECKING
 
+from sparsest._lib.wording import describe_confidence
 from sparsest.plots import discovery_curves as curves
 from sparsest.plots.panels import (
     _DATA,
@@ -16,7 +17,6 @@ from sparsest.plots.panels import (
 )
 from sparsest.plots.report import _save, check_figure_path
 from sparsest.posthoc import Discoveries
-from sparsest.wording import describe_confidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sparsest._lib.wording import describe_confidence
 from sparsest.errors import MissingExtraError
 from sparsest.model.scale import Known, Range, Sigma, scale_of
 from sparsest.plots import curves
-from sparsest.wording import describe_confidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

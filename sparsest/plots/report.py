@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from sparsest import api
-from sparsest.analysis import prepare
+from sparsest._lib.saving import written_whole
+from sparsest.analysis import Request, prepare
 from sparsest.errors import InputError, InputTypeError
 from sparsest.model import Whole
 from sparsest.model.dependence import Independent, Local
@@ -19,7 +20,6 @@ from sparsest.model.scale import Known
 from sparsest.plots import curves, panels
 from sparsest.plots.tail_panels import tail_counts
 from sparsest.results import SparsityEstimate
-from sparsest.saving import written_whole
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 _READING_OPTIONS = ("sigma", "nan_policy", "df", "resolution")
@@ -121,7 +121,7 @@ def _drawings(
         partial(panels.sigma_curve, y, **only(*shared, "method", "total_tests", "dependence"))
     )
     # The profile needs every test and the Gaussian model, which p-values do not vouch for.
-    if all(type(part) in _PROFILED for part in prepare({**options, "y": y})[0].model.parts):
+    if all(type(part) in _PROFILED for part in prepare(Request(y, **options))[0].model.parts):
         drawings.append(partial(panels.effect_profile, y, **only(*shared)))
     return drawings
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from sparsest.analysis import prepare
-from sparsest.methods.resampling.contests import TAILS
-from sparsest.methods.resampling.method import draws_of, tables_of
-from sparsest.methods.resampling.ranks import places_at
-from sparsest.records import Record
+from sparsest._lib.records import Record
+from sparsest.analysis import Request, prepare
+from sparsest.methods.resampling.method import draws_of, joint_counts
+from sparsest.methods.resampling.ranks import critical_rank
+from sparsest.methods.resampling.statistics import TAILS
 
 
 @dataclass(frozen=True)
@@ -50,18 +50,18 @@ def tail_curve(y: Any, **options: Any) -> TailCurve:
     >>> curve.observed[19], curve.high[19]
     (40, 0)
     """
-    analysis, _ = prepare({"y": y, "null_draws": None, **options})
+    analysis, _ = prepare(Request(y, **options))
     draws = draws_of(analysis)
-    tables, places = tables_of(draws), places_at(analysis.alpha, draws.count)
+    tables, rank = joint_counts(draws), critical_rank(analysis.alpha, draws.count)
     counts = np.vstack([tables.observed, tables.drawn])
     beyond = (tables.n - np.cumsum(counts, axis=1)[:, :-1]).astype(np.int64)
     drawn = np.sort(beyond[1:], axis=0)
     return TailCurve(
         pvalues=tuple(TAILS.tolist()),
         observed=tuple(beyond[0].tolist()),
-        low=tuple(drawn[places - 1].tolist()),
+        low=tuple(drawn[rank - 1].tolist()),
         median=tuple(np.median(drawn, axis=0).tolist()),
-        high=tuple(drawn[-places].tolist()),
+        high=tuple(drawn[-rank].tolist()),
         draws=draws.count,
         alpha=analysis.alpha,
     )

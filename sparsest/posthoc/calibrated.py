@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
-from sparsest.data.draws import NullDraws
-from sparsest.methods.resampling.ranks import places_at
+from sparsest._lib.arrays import Floats, Ints
+from sparsest.data.draws import NullDraws, batches_of
+from sparsest.methods.resampling.ranks import critical_rank
 from sparsest.posthoc.envelope import Allowances, Envelope
 
 # The template is r^2 / (r + c). At c = 0 it is Simes' line, which is weak on large sets, and a
@@ -36,7 +36,7 @@ def _beyond(counts: Ints) -> Ints:
 
 def calibrated(draws: NullDraws, n: int, alpha: float) -> Allowances:
     """Return each feature's allowance, from one pass over the draws of `n` features."""
-    tails, rank = tails_of(n, alpha), places_at(alpha, draws.count)
+    tails, rank = tails_of(n, alpha), critical_rank(alpha, draws.count)
     cells = draws.cells(tails)
     counts = _beyond(np.bincount(cells[cells >= 0], minlength=len(tails) + 1))
     # Group g > 0 begins beyond edge starts[g - 1].
@@ -44,7 +44,7 @@ def calibrated(draws: NullDraws, n: int, alpha: float) -> Allowances:
     starts = starts[counts[starts] >= _LEAST_GROUP * n]
     groups = np.where(cells < 0, -1, np.searchsorted(starts, cells))
     # The data must pass all but rank - 1 of the draws, and every draw of their guard.
-    rivals = [
+    drawn = [
         (each.tables(tails, groups, len(starts) + 1), place)
         for each, place in ((draws, rank), (draws.guard, 1))
         if each is not None
@@ -54,13 +54,16 @@ def calibrated(draws: NullDraws, n: int, alpha: float) -> Allowances:
     template, log_tails = np.r_[-np.inf, np.log(ranks / (ranks + _SHIFT) * ranks)], np.log(tails)
 
     def critical_score(tables: Ints, place: int) -> float:
-        scores = (template[_beyond(tables.sum(axis=1))] - log_tails).max(axis=1)
-        return float(np.sort(scores)[-place])
+        scores = [
+            (template[_beyond(batch.sum(axis=1))] - log_tails).max(axis=1)
+            for batch in batches_of(tables)
+        ]
+        return float(np.sort(np.concatenate(scores))[-place])
 
     kept = len(starts) + 1
     while True:
         # A count that ties with the critical draw is allowed, rounding errors included.
-        limit = max(critical_score(tables[:, :kept], place) for tables, place in rivals) + 1e-9
+        limit = max(critical_score(tables[:, :kept], place) for tables, place in drawn) + 1e-9
         nulls = template.searchsorted(limit + log_tails, side="right") - 1
         doubtful = 1 + int(np.count_nonzero(nulls[starts]))
         if doubtful >= kept:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.model.noise import Noise
 from sparsest.posthoc.envelope import Envelope
 
@@ -72,7 +72,6 @@ _LOCAL_TESTS: dict[str, Callable[[_Tests, int], Sequence[Envelope]]] = {
         tests.order_statistics(_SHARE * tests.alpha, m),
     ],
 }
-METHODS = {"any": "hommel", "positive": "simes", "independent": "order statistics"}
 
 
 def closed_testing(sizes: Floats, n: int, noise: Noise, alpha: float, dependence: str) -> Envelope:

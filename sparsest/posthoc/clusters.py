@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsest.arguments import bad_argument, real_number, whole_number
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arguments import bad_argument, real_number, whole_number
+from sparsest._lib.arrays import Floats, Ints
 from sparsest.errors import InputError
 from sparsest.posthoc.envelope import Allowances, bound_of
-from sparsest.posthoc.tables import Cluster, Table
+from sparsest.posthoc.tables import Cluster, Rows
 
 # How many indices may differ between neighbours that share a face, an edge or a corner.
 _CONNECTIVITY = {6: 1, 18: 2, 26: 3}
@@ -25,7 +25,7 @@ class Image:
     affine: Floats
     kind: str
 
-    def table(self, threshold: float, neighbours: int) -> Table[Cluster]:
+    def table(self, threshold: float, neighbours: int) -> Rows[Cluster]:
         """Return a row for each cluster."""
         rows = []
         for number, members in enumerate(self._clusters(threshold, neighbours), start=1):
@@ -35,7 +35,7 @@ class Image:
             # Two-sided p-values have lost their signs.
             sign = "either" if self.kind == "p" else "positive" if peak > 0 else "negative"
             rows.append(Cluster(number, sign, size, bound, bound / size, peak, *place))
-        return Table(rows)
+        return Rows(rows)
 
     def shares(self, threshold: float, neighbours: int) -> Floats:
         """Return the image of each cluster's share."""

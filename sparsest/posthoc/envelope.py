@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 
 Allowances = NDArray[np.int32]
 

@@ -1,27 +1,34 @@
 """The one fit from which every bound follows."""
 
 from dataclasses import replace
+from typing import Any
 
-from sparsest.analysis import prepare, settle
+from sparsest.analysis import Request, prepare, settle
 from sparsest.data import Source, scores_of
 from sparsest.diagnostics.notes import doubtfully_independent, notes_on
-from sparsest.errors import InputError, InputTypeError
+from sparsest.errors import InputError, InputTypeError, Note, remark
 from sparsest.methods.resampling.method import draws_of
 from sparsest.model.dependence import Resampled
 from sparsest.model.noise import standardised
 from sparsest.model.scale import Sigma, Unknown, scale_of
 from sparsest.posthoc.calibrated import calibrated
-from sparsest.posthoc.closed import METHODS, closed_testing
+from sparsest.posthoc.closed import closed_testing
 from sparsest.posthoc.envelope import curve_of
 from sparsest.posthoc.result import Discoveries
 from sparsest.sketch import Sketch
 
 _ERROR = "the bound for even one set exceeds its true count"
-WHICH_TO_QUOTE = (
-    "For the total alone, quote {}, which spends all of alpha on that one number. Beside lists "
-    "or sets, quote the total that holds together with them. Decide before you look: the higher "
-    "of the two is not a bound at this confidence."
-)
+
+
+def which_to_quote(total: str) -> Note:
+    """Return the advice on the two totals, of which the other is called `total`."""
+    return remark(
+        "which_to_quote",
+        "For the total alone, quote {}, which spends all of alpha on that one number. Beside lists "
+        "or sets, quote the total that holds together with them. Decide before you look: the "
+        "higher of the two is not a bound at this confidence.",
+        total,
+    )
 
 
 def discoveries(
@@ -77,22 +84,27 @@ def discoveries(
     >>> bool((found.top(fdp=0.1) < 1000).mean() >= 0.9)
     True
     """
-    arguments = dict(locals())
-    if isinstance(y, Sketch | Source):
+    request = Request(y, sigma, alpha, "auto", nan_policy, df, 1, resolution, total_tests)
+    return discoveries_of(replace(request, dependence=dependence, null_draws=null_draws), labels)
+
+
+def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
+    """Return what `discoveries` does."""
+    if isinstance(request.y, Sketch | Source):
         raise InputTypeError.saying(
             "{y} is a sketch or a stream, which does not know its features: pass the values."
         )
-    if isinstance(scale_of(sigma), Unknown):
+    if isinstance(scale_of(request.sigma), Unknown):
         raise InputError.saying(
             "bounds for sets need the noise level: pass a number or a range for {sigma}."
         )
-    arguments, remarks = settle(arguments)
-    analysis, _ = prepare(arguments)
+    request = settle(request)
+    analysis, entry = prepare(request)
     data, model, alpha = analysis.data, analysis.model, analysis.alpha
-    scores = scores_of(arguments["y"])
+    scores = scores_of(request.y)
     if labels is not None:
-        scores = replace(scores, labels=labels)  # type: ignore[arg-type]
-    notes = notes_on(replace(analysis, notes=remarks), needs_shape=False)
+        scores = replace(scores, labels=labels)
+    notes = notes_on(analysis, needs_shape=False)
 
     draws = draws_of(analysis) if isinstance(model.dependence, Resampled) else None
     correlated, any_dependence = doubtfully_independent(analysis), None
@@ -100,23 +112,23 @@ def discoveries(
         sizes = data.reading.floors(scores)
         sizes = sizes if model.scale.high == 1 else standardised(sizes, model.scale.high)
         envelope = closed_testing(sizes, data.n, model.law.noise, alpha, model.dependence.name)
-        allowances, method = envelope.allowances(sizes), METHODS[model.dependence.name]
+        allowances = envelope.allowances(sizes)
         if correlated:
             any_dependence = closed_testing(sizes, data.n, model.law.noise, alpha, "any").bound
     else:
-        allowances, method = calibrated(draws, data.n, alpha), "resampling"
+        allowances = calibrated(draws, data.n, alpha)
     return Discoveries(
         lower_bound=int(curve_of(allowances, data.sketch.n)[-1]),
         n=data.n,
         n_missing=data.sketch.n_missing,
         alpha=alpha,
-        method=method,
+        method=entry.for_sets,
         dependence=model.dependence.name,
         assumes=model.label,
         correlated=correlated,
         any_dependence=any_dependence,
         guarantee=model.guarantee(_ERROR, alpha, nulls_only=True),
-        notes=(*notes, WHICH_TO_QUOTE.format("estimate_sparsity")),
+        notes=(*notes, which_to_quote("estimate_sparsity")),
         sigma=model.scale.sigma,
         df=model.law.noise.df,
         resolution=data.reading.resolution,

@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest.arguments import bad_argument, real_number
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arguments import bad_argument, real_number
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.records import plain
+from sparsest._lib.wording import counted, describe_confidence, listed, quoted
 from sparsest.errors import InputError, InputTypeError
-from sparsest.io.gene_sets import read_gmt
+from sparsest.io.formats.gene_sets import read_gmt
 from sparsest.model.scale import Sigma
 from sparsest.posthoc.clusters import Image
 from sparsest.posthoc.envelope import Allowances, bound_of, curve_of
 from sparsest.posthoc.subsets import Features
-from sparsest.posthoc.tables import Cluster, SetBound, Table
+from sparsest.posthoc.tables import Cluster, Rows, SetBound
 from sparsest.results import _Result
-from sparsest.wording import counted, describe_confidence, listed, quoted
 
 _ARRAYS = {
     "values": np.float64,
@@ -106,7 +107,8 @@ class Discoveries(_Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the setting and the bound for all features, ready for strict JSON."""
         items = ((name, item) for name, item in self.__getstate__().items() if name not in _ARRAYS)
-        return {name: list(item) if isinstance(item, tuple) else item for name, item in items}
+        setting: dict[str, Any] = plain(dict(items))
+        return setting
 
     @cached_property
     def _features(self) -> Features:
@@ -168,7 +170,7 @@ class Discoveries(_Result):
         sizes = np.arange(1, len(curve) + 1)
         return int(sizes[(sizes - curve) / sizes <= share].max(initial=0))
 
-    def table(self, sets: Mapping[Any, object] | str | os.PathLike[str]) -> Table[SetBound]:
+    def table(self, sets: Mapping[Any, object] | str | os.PathLike[str]) -> Rows[SetBound]:
         """Bound each of some named sets.
 
         Parameters
@@ -200,9 +202,9 @@ class Discoveries(_Result):
                 f"no set names a tested feature: they have labels such as {quoted(stranger)}, and "
                 f"the features such as {quoted(str(self.labels[0]))}. Use one kind of identifier."
             )
-        return Table(rows)
+        return Rows(rows)
 
-    def clusters(self, threshold: float, neighbours: int = 6) -> Table[Cluster]:
+    def clusters(self, threshold: float, neighbours: int = 6) -> Rows[Cluster]:
         """Bound the active voxels in each cluster of an image.
 
         Parameters

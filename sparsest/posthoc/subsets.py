@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest.arrays import Ints
+from sparsest._lib.arrays import Ints
 from sparsest.data.libraries import library_of
 from sparsest.errors import InputError, InputTypeError, say
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sparsest.records import Record
-from sparsest.saving import written_whole
-from sparsest.wording import printable
+from sparsest._lib.records import Record
+from sparsest._lib.saving import written_whole
+from sparsest._lib.wording import printable
 
 _ROWS_SHOWN = 20
 _WIDEST_NAME = 48
@@ -67,7 +67,7 @@ def _shown(name: str, value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else f"{value:,}"
 
 
-class Table(tuple[Row, ...]):
+class Rows(tuple[Row, ...]):
     """A tuple of rows that prints as a table. ``pandas.DataFrame(table)`` takes it as it is."""
 
     __slots__ = ()
@@ -84,6 +84,9 @@ class Table(tuple[Row, ...]):
         lines = ["  " + "  ".join(cells) for cells in zip(*columns, strict=True)]
         rest = len(self) - _ROWS_SHOWN
         return "\n".join(lines + [f"  and {rest:,} more"] * (rest > 0))
+
+
+Table = Rows  # Stored tables know the class by this name.
 
 
 def _inert(cell: Any) -> Any:

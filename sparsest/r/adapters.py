@@ -49,7 +49,7 @@ def _discoveries(y: Any, **options: Any) -> dict[str, Any]:
 
 def _table(columns: dict[str, Any], **options: Any) -> Any:
     """Return a data frame's Scores, or None if its columns are to be pooled."""
-    from sparsest.io.objects import from_table
+    from sparsest.io.interpret.objects import from_table
 
     cells = [(name, column) for name, column in columns.items() if name]
     try:

@@ -52,7 +52,7 @@ def from_arguments(arguments: RValue) -> dict[str, Any]:
     """Return the keywords of a call. If `y` was read from a file, so may its draws be."""
     given: dict[str, Any] = from_argument(arguments) or {}
     if isinstance(given.get("null_draws"), str) and getattr(given["y"], "inputs", None):
-        from sparsest.io.draws_file import read_draws
+        from sparsest.io.interpret.draws_file import read_draws
 
         given["null_draws"] = read_draws(given["null_draws"], given["y"])
     return given
@@ -106,7 +106,7 @@ def _scores(recipe: Any = None, grid: Any = None, inputs: Any = None, **parts: A
     if grid is not None:
         parts["grid"] = Grid(tuple(map(int, np.ravel(grid["shape"]))), grid["affine"].reshape(4, 4))
     if inputs:
-        from sparsest.io.record import InputRecord
+        from sparsest.io.interpret.record import InputRecord
 
         parts["inputs"] = tuple(_record(InputRecord, each) for each in inputs)
     scores: Scores = _record(Scores, parts)

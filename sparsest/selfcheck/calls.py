@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.selfcheck.probes import PROBES
 from sparsest.selfcheck.table import Case
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from sparsest import __version__
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.selfcheck.calls import call
 from sparsest.selfcheck.report import RoutineAccuracy, Verification
 from sparsest.selfcheck.table import Case, Reference, parse_table, shipped_table

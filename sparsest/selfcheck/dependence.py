@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.methods.any_dependence import MARKOV
 from sparsest.methods.checks import fit
 from sparsest.methods.ranked import Ranked

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.methods.sharp import binomial, extremes
 from sparsest.methods.sharp.moments import MomentBounds, Moments
 from sparsest.model import noise

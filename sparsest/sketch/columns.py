@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.sketch.counts import bin_edge, bin_of
 from sparsest.sketch.rounding import Clues, Rounding, detect
 from sparsest.sketch.rounding.scales import VALUES

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.data.scores import Scores, joint_kind
 from sparsest.errors import InputError
 from sparsest.sketch.counts import (

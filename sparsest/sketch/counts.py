@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest.arrays import Floats, Ints
-from sparsest.tally import STEPS_PER_OCTAVE, grid_value
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE, grid_value
 
 # Bin j holds 2^(j/1024) <= |y| < 2^((j+1)/1024). Zero and infinity have bins of their own, so far
 # outside the range of floats that grid_value gives 0 and infinity for them.

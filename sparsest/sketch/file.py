@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from sparsest._lib.saving import written_whole
 from sparsest.data.scores import KINDS
-from sparsest.errors import InputError, InputTypeError
-from sparsest.saving import written_whole
+from sparsest.errors import InputError, InputTypeError, Note
 from sparsest.sketch.contents import MOST_VALUES, Contents
 from sparsest.sketch.counts import (
     FIRST_BIN,
@@ -51,7 +51,11 @@ def is_sketch_file(path: Path) -> bool:
 
 
 def write(
-    path: Path, contents: Contents, df: float | None, remarks: tuple[str, ...], features: str | None
+    path: Path,
+    contents: Contents,
+    df: float | None,
+    remarks: tuple[Note, ...],
+    features: str | None,
 ) -> None:
     """Write a sketch, whole or not at all."""
     body = zlib.compress(_encode(contents, df, remarks, features))
@@ -60,7 +64,7 @@ def write(
         draft.write_bytes(data + hashlib.sha256(data).digest())
 
 
-def read(path: Path) -> tuple[Contents, float | None, tuple[str, ...], str | None]:
+def read(path: Path) -> tuple[Contents, float | None, tuple[Note, ...], str | None]:
     """Return the contents, degrees of freedom, remarks and features of a sketch file."""
     name = _name(path)
     try:
@@ -110,7 +114,7 @@ def _damaged(name: str, cause: str) -> InputError:
 
 
 def _encode(
-    contents: Contents, df: float | None, remarks: tuple[str, ...], features: str | None
+    contents: Contents, df: float | None, remarks: tuple[Note, ...], features: str | None
 ) -> bytes:
     tables: dict[str, Counts] = {name: getattr(contents, name) for name in _HISTOGRAMS}
     tables["smallest"] = contents.smallest
@@ -122,6 +126,8 @@ def _encode(
         "rows": {name: table.keys.size for name, table in tables.items()},
     }
     fields |= {} if features is None else {"features": features}
+    coded = {each: (each.code, each.is_doubt) for each in remarks if each.code != "other"}
+    fields |= {"codes": coded} if coded else {}
     header = json.dumps(fields).encode("ascii") + b"\n"
     if len(header) > _LONGEST_HEADER:
         raise InputError("The remarks of the sketch take more than 1 MB: shorten them.")
@@ -137,7 +143,7 @@ def _key_type(name: str) -> str:
     return "<f8" if name == "smallest" else "<i8"
 
 
-def _decode(body: bytes) -> tuple[Contents, float | None, tuple[str, ...], str | None]:
+def _decode(body: bytes) -> tuple[Contents, float | None, tuple[Note, ...], str | None]:
     offset = body.index(b"\n", 0, _LONGEST_HEADER) + 1
     fields = json.loads(body[:offset])
     tables: dict[str, Any] = {}
@@ -169,7 +175,10 @@ def _decode(body: bytes) -> tuple[Contents, float | None, tuple[str, ...], str |
     told = (kind for start, kind in _REMARKED.items() if any(r.startswith(start) for r in remarks))
     features = fields.get("features", next(told, None))
     _require(features is None or isinstance(features, str))
-    return contents, None if df is None else float(df), tuple(sorted(set(remarks))), features
+    codes = dict(fields.get("codes", {}))
+    notes = tuple(Note(each, *codes.get(each, ())) for each in sorted(set(remarks)))
+    _require(all(type(each.code) is str and type(each.is_doubt) is bool for each in notes))
+    return contents, None if df is None else float(df), notes, features
 
 
 def _whole(number: object) -> int:

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE, Cut, grid_value
 from sparsest.data.scores import Scores
 from sparsest.sketch.contents import Contents
 from sparsest.sketch.counts import (
@@ -21,7 +22,6 @@ from sparsest.sketch.rounding import Clues, Rounding, detect
 from sparsest.sketch.rounding.notes import rounding_notes
 from sparsest.sketch.rounding.rules import DOUBLE, SINGLE, Bounds, Lattice, Rule
 from sparsest.sketch.rounding.scales import ONE_SIDED_P, VALUES, P
-from sparsest.tally import STEPS_PER_OCTAVE, Cut, grid_value
 
 _SCALE_OF_ORIGIN = {"z": VALUES, "p": P, "one_sided_p": ONE_SIDED_P}
 
@@ -56,7 +56,7 @@ class Reading:
             self._rule = None
 
         # Decimals that values with significant digits happen to obey are not their step.
-        rules = rounding.whole if rounding.known or rounding.piles else rounding.rules
+        rules = rounding.whole if rounding.known or rounding.heaps else rounding.rules
         steps = [r.grid.step for r in rules if r.scale is scale and isinstance(r.grid, Lattice)]
         self.resolution: float | None = resolution or max(steps, default=None)
         self.notes = tuple(rounding_notes(rounding, clues)) if resolution != 0 else ()

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE
 from sparsest.sketch.counts import (
     INFINITE_BIN,
     NO_BINS,
@@ -17,7 +18,6 @@ from sparsest.sketch.counts import (
     Histogram,
     bin_edge,
 )
-from sparsest.tally import STEPS_PER_OCTAVE
 
 # Threads take turns at the interpreter between NumPy calls, so each call has to be long.
 _BLOCK = 1 << 18

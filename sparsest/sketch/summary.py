@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from os import PathLike
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import one_of, positive_number, real_number, rounding_step
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arguments import one_of, positive_number, real_number, rounding_step
+from sparsest._lib.arrays import Floats, Ints
 from sparsest.data import as_floats, as_source
 from sparsest.data.scores import Scores, describe_values
-from sparsest.errors import InputError, InputTypeError, Message
+from sparsest.errors import InputError, InputTypeError, Note, notes_in
 from sparsest.sketch import file
 from sparsest.sketch.contents import Contents
 from sparsest.sketch.counts import Histogram, bin_edge, bin_of
@@ -48,12 +48,13 @@ class Sketch:
 
     _contents: Contents
     df: float | None = None
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Note, ...] = ()
     features: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self._contents, Contents):
             raise InputTypeError("Sketch() does not take values: call Sketch.from_values(y).")
+        vars(self)["remarks"] = notes_in(self.remarks)
 
     @classmethod
     def from_values(
@@ -311,13 +312,13 @@ def _summarise(omit: bool, chunk: Scores) -> Contents:
     return contents
 
 
-def _sentences(remarks: Iterable[str]) -> tuple[str, ...]:
+def _sentences(remarks: Iterable[str]) -> tuple[Note, ...]:
     """Return the distinct remarks in one fixed order, so that merging is commutative."""
     single = isinstance(remarks, str) or not isinstance(remarks, Iterable)
-    sentences = [remarks] if single else list(remarks)
+    sentences: list[Any] = [remarks] if single else list(remarks)
     if not all(isinstance(sentence, str) for sentence in sentences):
         raise InputTypeError("remarks holds something other than text: pass sentences.")
-    return tuple(sorted({each if isinstance(each, Message) else str(each) for each in sentences}))
+    return notes_in(sorted(sentences))
 
 
 def _increasing(edges: ArrayLike) -> Floats:

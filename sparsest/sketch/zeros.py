@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.special import betainc, erfc
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
+from sparsest._lib.tally import grid_value
 from sparsest.sketch.counts import bin_of
 from sparsest.sketch.reading import Reading
 from sparsest.sketch.summary import Sketch
-from sparsest.tally import grid_value
 
 # Sampling error moves every count by a multiple of sqrt(n). Stray zeros well below that cannot
 # be told from chance by any method, and so cannot mislead one.

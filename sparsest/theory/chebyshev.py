@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsest.arguments import probability, whole_number
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import probability, whole_number
+from sparsest._lib.arrays import Floats
+from sparsest._lib.records import Record
 from sparsest.errors import InputError
-from sparsest.records import Record
 from sparsest.theory.records import Measure, symmetric_measure
 
 _MOST_MOMENTS = 10**6

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import hyp1f1
 
-from sparsest.arguments import Seed, generator
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import Seed, generator
+from sparsest._lib.arrays import Floats
+from sparsest._lib.records import Record
 from sparsest.errors import InputError
-from sparsest.records import Record
 from sparsest.theory.setting import MOST_DRAWN, complete_array, is_null, sizes
 
 # The paper's c*.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsest.arguments import Seed, generator
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import Seed, generator
+from sparsest._lib.arrays import Floats
+from sparsest._lib.records import Record
 from sparsest.errors import InputError
-from sparsest.records import Record
 from sparsest.theory.chebyshev import extremal_points, inner_edge
 from sparsest.theory.records import Measure, symmetric_measure
 from sparsest.theory.setting import MOST_DRAWN, is_null, risk, sizes

@@ -7,12 +7,12 @@ a proof, taken before its constants are dropped.
 import math
 from dataclasses import dataclass
 
+from sparsest._lib.records import Record
+from sparsest._lib.wording import paragraph
 from sparsest.model.scale import scale_of
-from sparsest.records import Record
 from sparsest.theory.least_favourable import least_favourable_priors
 from sparsest.theory.setting import in_units, noise_range, risk, sizes
 from sparsest.theory.three_point import TOTAL_VARIATION, hidden_squared_size
-from sparsest.wording import paragraph
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

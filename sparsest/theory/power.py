@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainccinv, betaincinv
 
-from sparsest.arguments import Seed, generator, positive_number, probability, whole_number
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import Seed, generator, positive_number, probability, whole_number
+from sparsest._lib.arrays import Floats
+from sparsest._lib.records import Record
+from sparsest._lib.wording import describe_confidence
 from sparsest.errors import InputError
 from sparsest.model.scale import Sigma, scale_of
-from sparsest.records import Record
 from sparsest.theory.setting import MOST_DRAWN, complete_array
-from sparsest.wording import describe_confidence
 
 # Noise below this is too small to carry even the largest float over to infinity.
 _MOST_NOISE = 1e290

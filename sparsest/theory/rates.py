@@ -7,11 +7,11 @@ The regimes are told apart in whole numbers, so that rounding never picks the wr
 import math
 from dataclasses import dataclass
 
+from sparsest._lib.records import Record
+from sparsest._lib.wording import paragraph
 from sparsest.errors import InputError
 from sparsest.model.scale import scale_of
-from sparsest.records import Record
 from sparsest.theory.setting import in_units, noise_range, sizes
-from sparsest.wording import paragraph
 
 _UP_TO_A_CONSTANT = (
     "This is a rate. It holds only up to a factor that depends on the error probabilities and "

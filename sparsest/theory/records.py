@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from sparsest.arrays import Floats
-from sparsest.records import Record
+from sparsest._lib.arrays import Floats
+from sparsest._lib.records import Record
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,8 @@ import sys
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import one_of, positive_number, whole_number
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import one_of, positive_number, whole_number
+from sparsest._lib.arrays import Floats
 from sparsest.data import as_floats
 from sparsest.errors import InputError
 from sparsest.model.scale import Unknown, scale_of

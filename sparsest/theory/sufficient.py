@@ -6,7 +6,7 @@ Logarithms of alpha and beta are taken first, so that no tiny probability overfl
 import math
 from collections.abc import Callable
 
-from sparsest.arguments import one_of, positive_number, probability
+from sparsest._lib.arguments import one_of, positive_number, probability
 from sparsest.errors import InputError
 from sparsest.theory.setting import in_units, sizes
 

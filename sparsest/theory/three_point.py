@@ -12,10 +12,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from sparsest.arguments import Seed, generator, real_number, whole_number
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import Seed, generator, real_number, whole_number
+from sparsest._lib.arrays import Floats
+from sparsest._lib.records import Record
 from sparsest.errors import InputError
-from sparsest.records import Record
 from sparsest.theory.records import Measure, symmetric_measure
 from sparsest.theory.setting import MOST_DRAWN, MOST_VALUES
 

@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import one_of
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import one_of
+from sparsest._lib.arrays import Floats
 from sparsest.data.scores import KINDS, Scores, joint_kind
 from sparsest.errors import InputError
 from sparsest.sketch.columns import size_bounds

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparsest.arrays import Flags, Floats
+from sparsest._lib.arrays import Flags, Floats
 from sparsest.errors import InputError
 
 

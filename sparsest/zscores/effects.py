@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import rounding_step
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import rounding_step
+from sparsest._lib.arrays import Floats
 from sparsest.data import as_floats
 from sparsest.errors import InputError
 from sparsest.sketch.columns import RoundedColumn
@@ -96,7 +96,7 @@ def _rounding_errors(
     se_error: Floats | float = (se_step or 0.0) / 2
     if se and se_step is None:
         # Standard errors are often tied by design, through equal sample sizes.
-        se = replace(se, rounding=replace(se.rounding, piles=None))
+        se = replace(se, rounding=replace(se.rounding, heaps=None))
         se_error = se.errors()
         if se.constant:
             # One number shows little of its rounding, so take it to be printed as beta is.

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsest.arguments import one_of, rounding_step
-from sparsest.arrays import Floats
+from sparsest._lib.arguments import one_of, rounding_step
+from sparsest._lib.arrays import Floats
 from sparsest.data import as_floats
 from sparsest.sketch.rounding.scales import (
     CHISQ,

@@ -140,7 +140,7 @@ def test_a_bound_for_sets_raised_by_one_is_refused(name, monkeypatch):
     found = sparsest.discoveries(y, **options)
     lowered = np.where(found.allowances < found.n, found.allowances - 1, found.allowances).clip(0)
     for false in ({"allowances": lowered}, {"lower_bound": found.lower_bound + 1}):
-        monkeypatch.setattr(command, "discoveries", lambda f=false, **_: replace(found, **f))
+        monkeypatch.setattr(command, "discoveries_of", lambda *_, f=false: replace(found, **f))
         with pytest.raises(NotProvedError):
             certify_discoveries(y, **options)
 

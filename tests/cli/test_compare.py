@@ -97,7 +97,7 @@ def test_workbooks(sparsest):
         (FRAME, SHEET.assign(age=["4o", *AGE[1:]]), "--adjust age", '"4o"'),
         (FRAME, SHEET, "--adjust sex", "pass --adjust with one of"),
         (FRAME, SHEET.assign(batch=GROUP), "--adjust batch", "confounded"),
-        (FRAME.replace(X[3, 250], "1.2.3")[250:], SHEET, "", "line 2 holds"),
+        (FRAME.replace(X[3, 250], "1.2.3")[250:], SHEET, "", 'line 2, column "01004", holds'),
         (pd.concat([FRAME, FRAME.sum().to_frame("Total").T]), SHEET, "", "Total"),
         (FRAME, SHEET, "--draws 5", "19"),
         (FRAME, SHEET, "--mask x.csv", "for images"),
@@ -190,3 +190,12 @@ def test_real_samples(sparsest, expression_data):
     matrix, sheet = expression_data / "all_expression.csv.gz", expression_data / "all_samples.csv"
     found = sparsest("compare --test group --json", matrix, "--samples", sheet).json
     assert found["lower_bound"] >= 200 > 4 * found["any_dependence"]
+
+
+def test_compare_reads_the_formats_of_estimate(sparsest, files):
+    FRAME.to_parquet("x.parquet")
+    SHEET.to_parquet("sheet.parquet")
+    np.save("x.npy", X.T)
+    found = sparsest("compare x.parquet --samples sheet.parquet --test group --json").json
+    assert figures(found) == expected(X, GROUP)
+    assert figures(sparsest("compare x.npy --json").json) == expected(X)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sparsest import Scores, discoveries, estimate_sparsity, read
-from sparsest.analysis import prepare
+from sparsest.analysis import Request, prepare
 from sparsest.diagnostics.notes import doubts
 from verification.studies import real_samples
 
@@ -39,7 +39,7 @@ def assert_sensible(sparsest, path, column, n, method, note):
     scores = read(path)
     assert [each.to_dict() for each in scores.inputs] == printed["inputs"]
     found = estimate_sparsity(scores).to_dict()
-    del found["notes"]
+    del found["notes"], found["note_codes"]
     assert found == {name: printed[name] for name in found}
 
 
@@ -68,6 +68,6 @@ def test_published_bounds(sparsest, public_data):
         assert least <= estimate_sparsity(y).lower_bound <= (22 if name == "hiv" else len(y)), name
         assert estimate_sparsity(y, sigma="unknown").lower_bound >= least_unknown, name
         if phrases is not None:
-            analysis = prepare({"y": y})[0]
+            analysis = prepare(Request(y))[0]
             notes = doubts(analysis.data, analysis.model)
             assert all(phrase in note for phrase, note in zip(phrases, notes, strict=True)), name

@@ -10,7 +10,7 @@ from scipy import stats
 
 from sparsest import InputError, Scores, estimate_sparsity, zscores
 from sparsest.data.given_draws import given_draws
-from sparsest.methods.resampling.contests import TAILS
+from sparsest.methods.resampling.statistics import TAILS
 
 NOISE = np.random.default_rng(0).normal(size=(40, 600))
 Y, DRAWS = NOISE[0] + 3.5 * (np.arange(600) < 150), NOISE[1:]

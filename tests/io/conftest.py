@@ -5,9 +5,9 @@ import pytest
 
 from sparsest import InputError
 from sparsest.cli.flags import in_flags
-from sparsest.io.files import read_files
-from sparsest.io.options import ReadOptions
-from sparsest.io.record import InputRecord
+from sparsest.io.interpret.files import read_files
+from sparsest.io.interpret.options import ReadOptions
+from sparsest.io.interpret.record import InputRecord
 
 
 @dataclass

@@ -14,7 +14,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from sparsest.errors import InputError
-from sparsest.io import arrays, extras, frames
+from sparsest.io.formats import arrays, extras, frames
 
 VALUES = np.array([1.25, -0.5, np.nan, -2.75, 0.125, 3.0])
 

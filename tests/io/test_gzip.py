@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sparsest import InputError
-from sparsest.io import streams
+from sparsest.io.formats import streams
 
 VALUES = np.random.default_rng(0).normal(size=3000)
 TEXT = "\n".join(["z", *map(repr, VALUES.tolist())]).encode()

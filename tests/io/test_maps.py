@@ -11,9 +11,9 @@ from scipy import stats
 
 import sparsest
 from sparsest import InputError, zscores
-from sparsest.io import arrays, extras
-from sparsest.io.options import ReadOptions
-from sparsest.io.reading import read_together
+from sparsest.io.formats import arrays, extras
+from sparsest.io.interpret.options import ReadOptions
+from sparsest.io.interpret.reading import read_together
 
 Z = np.random.default_rng(0).normal(size=120).astype(np.float32)
 

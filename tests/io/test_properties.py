@@ -13,10 +13,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sparsest.errors import InputError
-from sparsest.io import streams, text
-from sparsest.io.arrow_text import parse_plain_block
-from sparsest.io.dialect import detect_dialect
-from sparsest.io.table import Request, RowRule, parse_rows
+from sparsest.io.formats import streams, text
+from sparsest.io.formats.arrow_text import parse_plain_block
+from sparsest.io.formats.dialect import detect_dialect
+from sparsest.io.formats.table import RowRule, Selection, parse_rows
+from sparsest.io.interpret.vocabulary import hints_for
 
 numbers = st.floats(allow_nan=True, allow_infinity=True) | st.floats(-5, 5).map(
     lambda value: round(value, 2)
@@ -103,17 +104,19 @@ odd_cells = (
     term=st.sampled_from([None, "ADD"]),
 )
 def test_pyarrow_gives_what_python_gives_or_declines(rows, delimiter, decimal, term):
-    dialect = detect_dialect(only_block(f"TEST{delimiter}P\nADD{delimiter}0.5\n".encode()), None)
+    dialect = detect_dialect(
+        only_block(f"TEST{delimiter}P\nADD{delimiter}0.5\n".encode()), hints_for(None, None)
+    )
     block = only_block("".join(delimiter.join(row) + "\n" for row in rows).encode())
     rules = (RowRule(0, lambda cell: cell.strip().upper() == term, ""),) if term else ()
-    request = Request((1,), decimal, rules, holds_pvalues=True, label_column=0, digits=True)
+    request = Selection((1,), decimal, rules, holds_pvalues=True, texts=(0,), digits=True)
     fast = parse_plain_block(block, dialect, request)
     if fast is not None:
         slow = parse_rows(dialect.rows(block), request, dialect.heading.names, "line")
         assert_array_equal(fast.columns, slow.columns)
         assert_array_equal(fast.places, slow.places)
         assert (fast.underflows, fast.left_out) == (slow.underflows, slow.left_out)
-        assert (fast.labels, fast.limits) == (slow.labels, slow.limits)
+        assert (fast.texts, fast.limits) == (slow.texts, slow.limits)
         present = np.isfinite(slow.columns[0])
         assert_allclose(fast.errors[0][present], slow.errors[0][present], rtol=1e-12)
 
@@ -130,8 +133,8 @@ def test_pyarrow_gives_what_python_gives_or_declines(rows, delimiter, decimal, t
 )
 def test_pyarrow_does_not_decline_ordinary_tables(content):
     block = only_block(content)
-    dialect = detect_dialect(block, None)
-    request = Request((len(dialect.heading.names) - 1,))
+    dialect = detect_dialect(block, hints_for(None, None))
+    request = Selection((len(dialect.heading.names) - 1,))
     assert_array_equal(
         parse_plain_block(block.from_line(2), dialect, request).columns, [[0.5, np.nan]]
     )

@@ -29,7 +29,7 @@ def same_as_command(path, capsys, flags=(), **options):
     scores = sparsest.read(path, **options)
     found = sparsest.estimate_sparsity(scores).to_dict()
     assert [each.to_dict() for each in scores.inputs] == printed["inputs"]
-    del found["notes"]
+    del found["notes"], found["note_codes"]
     assert found == {name: printed[name] for name in found}
     return scores
 

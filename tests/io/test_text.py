@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 from scipy.special import log_ndtr
 
 from sparsest.errors import InputError
-from sparsest.io import pipeline, streams, text
+from sparsest.io.formats import pipeline, streams, text
 
 VALUES = [1.25, -0.5, 3.125, -2.75, 0.01]
 CLEAN = "gene,z\n" + "".join(f"g{row},{value}\n" for row, value in enumerate(VALUES))

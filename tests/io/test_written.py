@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sparsest
 from sparsest import InputError, estimate_sparsity, zscores
-from sparsest.io import text
-from sparsest.io.options import ReadOptions
-from sparsest.io.reading import read_together
+from sparsest.io.formats import text
+from sparsest.io.interpret.options import ReadOptions
+from sparsest.io.interpret.reading import read_together
 
 P = np.random.default_rng(5).random(500)
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import ndtr
 
 from sparsest import discoveries, estimate_sparsity, from_samples, sparsity_test
-from sparsest.analysis import prepare
-from sparsest.methods.sharp.fallback import doubt_about
+from sparsest.analysis import Request, prepare
+from sparsest.methods.sharp.fallback import misfit_of
 from sparsest.zscores import from_pvalues
 
 
@@ -41,7 +41,7 @@ def test_only_the_most_extreme_split_passes_the_guard():
 
 def test_the_cautious_count_allows_for_ten_times_the_pvalues_below_a_tenth():
     p = np.r_[np.linspace(1e-4, 0.9, 3000), np.geomspace(1e-9, 1e-3, 300)]
-    analysis, row = prepare({"y": from_pvalues(p), "resolution": 0})
+    analysis, row = prepare(Request(from_pvalues(p), resolution=0))
     problem = row.method.problem(analysis)
-    cautious = doubt_about(analysis, problem).tests(analysis, problem)
+    cautious = misfit_of(analysis, problem).tests(analysis, problem)
     assert cautious.n == pytest.approx(10 * np.count_nonzero(p <= 0.1), rel=0.005)

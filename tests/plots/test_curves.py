@@ -112,7 +112,8 @@ def test_curves_need_no_matplotlib_and_drawing_says_how_to_get_it():
     script = """
 import sys
 sys.modules["matplotlib"] = None
-from sparsest import InputError, plots
+from sparsest import InputError
+from sparsest import plots
 print(len(plots.curves.histogram_curve([0.3, -1.2]).edges))
 try:
     plots.histogram([0.3, -1.2])

@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from sparsest import InputError
-from sparsest.io.gene_sets import read_gmt
+from sparsest.io.formats.gene_sets import read_gmt
 
 TEXT = "Wnt β\thttp://example.org\tA\tB\nempty\t\nsecond set\t\tC\n"
 SETS = {"Wnt β": ["A", "B"], "empty": [], "second set": ["C"]}

@@ -11,7 +11,7 @@ for (name in names(released$formals)) {
   for (chooses in intersect(c("method", "equal_var", "moderated"), names(old))) {
     if (identical(new[[chooses]], "auto")) new[chooses] <- old[chooses]
   }
-  by_position <- setdiff(names(old), "...")
+  by_position <- names(old)[cumsum(names(old) == "...") == 0]
   check(!length(old) || identical(names(new)[seq_along(by_position)], by_position), name, "order")
   is_required <- function(arguments) vapply(arguments, identical, NA, quote(expr = ))
   for (argument in names(old)) {

@@ -1,11 +1,13 @@
 """Programs written for the release still run, and what they pickled still opens."""
 
 import base64
+import importlib
 import pickle
 
 import pytest
 
 import sparsest
+from sparsest._lib import moved
 from tests.release import calls, observe
 
 
@@ -105,3 +107,8 @@ def test_pickle_opens_whole(evaluate, release, call):
             assert sparsest.discoveries(value).n == len(value)
     if isinstance(opened, sparsest.Sketch | sparsest.zscores.ZScores):
         assert sparsest.estimate_sparsity(opened) == sparsest.estimate_sparsity(evaluate(call))
+
+
+@pytest.mark.parametrize("name", moved._MODULES)
+def test_modules_that_moved_still_import(name):
+    assert importlib.import_module(f"sparsest.{name}").__getattr__("__file__").endswith(".py")

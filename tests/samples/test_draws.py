@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sparsest import discoveries, sparsity_test
 from sparsest.errors import InputError
-from sparsest.samples import draws as draws_module
 from sparsest.samples import from_samples
+from sparsest.samples.statistics import draws as draws_module
 
 TAILS = np.geomspace(0.99, 1e-9, 600)
 
@@ -220,3 +221,22 @@ def test_only_a_terminal_shows_progress(terminal, progress, monkeypatch):
     monkeypatch.setattr(draws_module, "_SECONDS_BEFORE_BAR", 0)
     histograms(from_samples(noise(8, 20), progress=progress))
     assert ("Null draws" in screen.getvalue()) == (terminal and progress)
+
+
+def test_the_bounds_do_not_depend_on_how_the_draws_are_split(monkeypatch):
+    x = noise(20, 400) + 2 * np.outer(np.arange(20) >= 10, np.arange(400) < 60)
+
+    def figures():
+        scores = from_samples(x, groups(10, 10), rng=0)
+        test = sparsity_test(scores, 45)
+        return test.lower_bound, test.pvalue, discoveries(scores).lower_bound
+
+    whole = figures()
+    monkeypatch.setattr("sparsest.data.draws._IN_BATCH", 70)
+    assert figures() == whole and 0 < whole[2] <= 60
+
+
+def test_too_many_draws_are_refused_at_once_unless_they_are_enumerated():
+    with pytest.raises(InputError, match="limit of 2,000,000"):
+        from_samples(noise(20, 5), groups(10, 10), scheme="rotation", draws=10**7)
+    assert from_samples(noise(10, 5), groups(5, 5), draws=10**7).draws.count == 125

@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 from scipy import sparse
 
 from sparsest.errors import InputError
-from sparsest.samples import entry, from_samples
+from sparsest.samples import from_samples, values
 
 TAILS = np.geomspace(0.9, 1e-6, 30)
 RNG = np.random.default_rng(0)
@@ -119,7 +119,7 @@ def test_memory_maps_and_a_cluster_give_the_result_in_memory(tmp_path, monkeypat
     options = {"design": GROUP, "draws": 20, "rng": 1, "moderated": True}
     expected = from_samples(x, **options)
     np.save(tmp_path / "x.npy", x)
-    monkeypatch.setattr(entry, "_MOST_BYTES_KEPT", 0)
+    monkeypatch.setattr(values, "_MOST_BYTES_HELD", 0)
     assert_same(from_samples(np.load(tmp_path / "x.npy", mmap_mode="r"), **options), expected)
     loopback = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
@@ -141,7 +141,7 @@ def test_memory_maps_and_a_cluster_give_the_result_in_memory(tmp_path, monkeypat
 def test_a_later_edit_changes_nothing_or_is_refused(monkeypatch):
     x = X.copy()
     copied = from_samples(x, GROUP, draws=30, rng=1)
-    monkeypatch.setattr(entry, "_MOST_BYTES_KEPT", 0)
+    monkeypatch.setattr(values, "_MOST_BYTES_HELD", 0)
     uncopied = from_samples(x, GROUP, draws=30, rng=1)
     np.testing.assert_array_equal(x, X)
     x[0, 0] += 1

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 from sparsest import InputError, Sketch, estimate_sparsity
-from sparsest.dataset import dataset_of
+from sparsest.methods.dataset import dataset_of
 from sparsest.zscores import from_log10_pvalues, from_pvalues
 from verification.studies.roundings import (
     as_pvalues,

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy.stats import binom
 
 from sparsest import Sketch, estimate_sparsity
+from sparsest._lib.tally import grid_value
 from sparsest.data import scores_of
 from sparsest.sketch.rounding.rules import Digits
-from sparsest.tally import grid_value
 from sparsest.zscores import from_effects, from_pvalues
 from verification.studies.roundings import (
     as_chisq,

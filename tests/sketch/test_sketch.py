@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 from sparsest import InputError, Sketch
+from sparsest._lib.tally import grid_value
 from sparsest.sketch.counts import SMALLEST_KEPT
 from sparsest.sketch.scan import scan
-from sparsest.tally import grid_value
 from sparsest.zscores import ZScores, from_effects, from_pvalues
 from verification.studies.simulated import sketch_from_counts
 

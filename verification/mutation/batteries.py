@@ -105,7 +105,7 @@ GROUPS = {
         "next_is and (any or positive) and not many or worst or itself or own_pvalue or negative_s",
     ),
     "resampling": Group(
-        "methods/resampling/rivals.py methods/resampling/ranks.py",
+        "methods/resampling/exceedances.py methods/resampling/ranks.py",
         lambda: _totals(_drawn()),
         "tests/methods/resampling/test_resampling_proof.py",
         "",
@@ -117,7 +117,7 @@ GROUPS = {
         "for_sets_are or test_bounds.py and not stronger and not coherent and not three",
     ),
     "samples": Group(
-        "samples/draws.py samples/groups.py",
+        "samples/statistics/draws.py samples/schemes/groups.py",
         lambda: _totals(_designs()),
         "tests/samples/test_draws.py",
         "",

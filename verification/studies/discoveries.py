@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import ndtr
 
 import sparsest
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.posthoc import discoveries
 from sparsest.samples import from_samples
 from sparsest.zscores import from_pvalues

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtr
 
+from sparsest._lib.tally import STEPS_PER_OCTAVE, grid_value
 from sparsest.sketch import Sketch
 from sparsest.sketch.contents import Contents
 from sparsest.sketch.counts import NO_SIZES, SMALLEST_KEPT, Counts, Histogram, bin_of
-from sparsest.tally import STEPS_PER_OCTAVE, grid_value
 
 _LEAST_OCTAVE, _GREATEST_OCTAVE = -45, 5
 

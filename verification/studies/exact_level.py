@@ -13,12 +13,12 @@ import numpy as np
 from scipy.special import gammaln
 
 from sparsest import Sketch
-from sparsest.arrays import Flags, Floats, Ints
+from sparsest._lib.arrays import Flags, Floats, Ints
+from sparsest._lib.tally import grid_value
 from sparsest.methods.sharp import plan, search
 from sparsest.methods.sharp.binomial import log_count_tail
 from sparsest.methods.sharp.bounds import Problem
 from sparsest.model.noise import Noise, cell_probabilities
-from sparsest.tally import grid_value
 
 MEANS = np.r_[np.arange(0.25, 5.01, 0.25), 6, 8, 40]
 

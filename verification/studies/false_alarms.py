@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from sparsest import Sketch
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.methods.checks.fit import FIT_LEVEL, fit_pvalue, is_light_bell
 from sparsest.methods.checks.holes import find_hole
 from sparsest.model.noise import Noise

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import ndtr
 from tqdm import tqdm
 
-from sparsest.analysis import prepare
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
+from sparsest.analysis import Request, prepare
 from sparsest.diagnostics.notes import doubts
 from sparsest.model.scale import Sigma, scale_of
 from sparsest.sketch import Sketch
@@ -106,7 +106,7 @@ def notes_of(scenario: Scenario, n: int, runs: int) -> Iterator[tuple[str, float
     rng = np.random.default_rng([n, *scenario.name.encode()])
     for _ in range(runs):
         sketch = scenario.draw(n, rng)
-        analysis, _ = prepare({"y": sketch, "df": scenario.df})
+        analysis, _ = prepare(Request(sketch, df=scenario.df))
         for sigma in scenario.sigmas:
             start = time.process_time()
             notes = list(doubts(analysis.data, replace(analysis.model, scale=scale_of(sigma))))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from sparsest import Sketch, estimate_sparsity, zscores
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.bounds import Problem
 from sparsest.model.noise import Noise, cell_probabilities

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 
 def sorted_pvalues(y: Floats) -> Floats:

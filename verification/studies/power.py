@@ -13,7 +13,7 @@ import numpy as np
 from tqdm import tqdm
 
 from sparsest import Sketch, estimate_sparsity
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from verification.studies import peers
 from verification.studies.reporting import rate, table
 from verification.studies.scenarios import GRID, TARGETS, Scenario, random_scenario

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import sparsest
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 
 NAMES = ("golub", "all", "singh", "wager")
 

@@ -7,7 +7,7 @@ import click
 import numpy as np
 
 import sparsest
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from verification.studies.real_samples import NAMES, Experiment, load
 from verification.studies.reporting import table
 

@@ -16,7 +16,7 @@ from scipy.stats import binomtest
 from tqdm import tqdm
 
 from sparsest import InputError, Sketch, estimate_sparsity
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from verification.studies.roundings import (
     Recorder,
     as_effects,

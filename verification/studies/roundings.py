@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from sparsest import zscores
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 Recorder = Callable[[Floats], Floats]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 SHAPES = ("point", "normal", "exponential", "uniform", "cluster")
 

@@ -17,7 +17,7 @@ from scipy import stats
 from tqdm import tqdm
 
 from sparsest import Sketch, estimate_sparsity, from_samples
-from sparsest.arrays import Flags, Floats
+from sparsest._lib.arrays import Flags, Floats
 from verification.studies.peers import simes
 from verification.studies.reporting import rate, table
 

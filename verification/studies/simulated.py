@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparsest.arrays import Ints
+from sparsest._lib.arrays import Ints
 from sparsest.sketch.contents import Contents
 from sparsest.sketch.counts import Histogram
 from sparsest.sketch.summary import Sketch

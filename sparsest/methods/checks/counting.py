@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, ndtri, stdtr, stdtrit
 
-from sparsest.tally import STEPS_PER_OCTAVE, Tally, grid_value
+from sparsest._lib.tally import STEPS_PER_OCTAVE, Tally, grid_value
 
 # The chance that one check speaks up on data that follow the model.
 FALSE_ALARM = 1e-4

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 from scipy.optimize import nnls
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
+from sparsest._lib.tally import Tally
 from sparsest.methods.checks.counting import counts_beyond
 from sparsest.model.noise import Noise, cell_probabilities
-from sparsest.tally import Tally
 
 FIT_LEVEL = 1e-3
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
+from sparsest._lib.tally import Tally, grid_value
 from sparsest.methods.checks.counting import counts_beyond, too_many
 from sparsest.model.noise import Noise
-from sparsest.tally import Tally, grid_value
 
 _PLACES = np.r_[np.arange(1, 200) / 200, 0.999]
 _CLIFFS = (*(step / 20 for step in range(4, 20)), 0.98, 0.99, 0.999)

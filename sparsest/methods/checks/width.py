@@ -1,7 +1,7 @@
 """Values that are narrower than the stated noise, which no means can explain."""
 
-from sparsest.dataset import Dataset
 from sparsest.methods.checks.counting import counts_beyond, noise_size, noise_tail, too_many
+from sparsest.methods.dataset import Dataset
 from sparsest.sketch import Sketch
 
 # At large n any departure is significant, so only a spread below this share of sigma counts.

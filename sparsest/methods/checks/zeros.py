@@ -1,7 +1,7 @@
 """What the methods do about exact zeros that neither noise nor rounding gives."""
 
-from sparsest.dataset import Dataset
 from sparsest.errors import InputError
+from sparsest.methods.dataset import Dataset
 from sparsest.model.scale import Known, Scale
 
 # A tally allows for surplus zeros, at a cost of a count or a few each. By these shares of all the

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sparsest._lib.findings import Bound, Check, Verdict
+from sparsest._lib.wording import counted
 from sparsest.data.draws import NullDraws
-from sparsest.errors import InputError, say
-from sparsest.findings import Bound, Check, Verdict
+from sparsest.errors import InputError, Note, doubt, remark, say
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.resampling import ranks
-from sparsest.methods.resampling.contests import CELLS, TAILS
-from sparsest.methods.resampling.rivals import Tables
+from sparsest.methods.resampling.exceedances import JointCounts
+from sparsest.methods.resampling.statistics import CELLS, TAILS
 from sparsest.model.dependence import Resampled
-from sparsest.wording import counted
 
 # Draws are noted as too wide when over a fifth of them lie beyond z = 2.5, where 1.2% should.
 _FAR_CELL, _TOO_MANY_FAR = 10, 0.2
@@ -27,14 +27,14 @@ class Resampling:
     nulls_only = True
 
     def bound(self, analysis: Analysis) -> Bound:
-        places, tables, notes = _read(analysis)
-        value, reaches = ranks.lower_bound(tables, places)
+        rank, tables, notes = _read(analysis)
+        value, reaches = ranks.lower_bound(tables, rank)
         return Bound(value, {name: float(reach) for name, reach in reaches.items()}, notes=notes)
 
     def test(self, analysis: Analysis, k0: int) -> tuple[Verdict, int]:
-        places, tables, notes = _read(analysis)
-        bound, reaches = ranks.lower_bound(tables, places)
-        log_pvalue = ranks.log_pvalue(ranks.places_needed(tables, k0), len(tables.counts))
+        rank, tables, notes = _read(analysis)
+        bound, reaches = ranks.lower_bound(tables, rank)
+        log_pvalue = ranks.log_pvalue(ranks.rank_needed(tables, k0), len(tables.counts))
         checks = tuple(Check(name, float(k), k0 + 1.0, k > k0) for name, k in reaches.items())
         return Verdict(log_pvalue, bound > k0, float(bound), checks, notes), bound
 
@@ -53,7 +53,7 @@ def draws_of(analysis: Analysis) -> NullDraws:
             "there are no null draws: pass {null_draws}, or use {from_samples}."
         )
     draws = dependence.draws
-    if ranks.places_at(alpha, draws.count) == 0:
+    if ranks.critical_rank(alpha, draws.count) == 0:
         raise InputError.saying(
             "{alpha} is {:g}, but {} can give no p-value below 1/{:,}: it needs at least {:,} "
             "draws. Raise {alpha}, or {}.",
@@ -66,46 +66,50 @@ def draws_of(analysis: Analysis) -> NullDraws:
     return draws
 
 
-def tables_of(draws: NullDraws, *, one_sided: bool = False) -> Tables:
+def joint_counts(draws: NullDraws, *, one_sided: bool = False) -> JointCounts:
     """Count the features by their observed and their drawn cell, in one pass over the draws."""
-    guard = None if draws.guard is None else tables_of(draws.guard, one_sided=one_sided)
-    return Tables(draws.tables(TAILS, draws.cells(TAILS), CELLS), one_sided, guard)
+    guard = None if draws.guard is None else joint_counts(draws.guard, one_sided=one_sided)
+    return JointCounts(draws.tables(TAILS, draws.cells(TAILS), CELLS), one_sided, guard)
 
 
-def _read(analysis: Analysis) -> tuple[int, Tables, tuple[str, ...]]:
+def _read(analysis: Analysis) -> tuple[int, JointCounts, tuple[Note, ...]]:
     draws = draws_of(analysis)
-    tables = tables_of(draws, one_sided=analysis.model.law.noise.one_sided)
+    tables = joint_counts(draws, one_sided=analysis.model.law.noise.one_sided)
     notes = tuple(_doubts(tables)) if draws.scheme == "given" else ()
-    return ranks.places_at(analysis.alpha, draws.count), tables, notes
+    return ranks.critical_rank(analysis.alpha, draws.count), tables, notes
 
 
-def _doubts(tables: Tables) -> Iterator[str]:
+def _doubts(tables: JointCounts) -> Iterator[Note]:
     """Yield the signs that draws made elsewhere are not what they should be."""
     n, observed, drawn = tables.n, tables.observed, tables.drawn
     copies = int(np.count_nonzero(np.trace(tables.counts, axis1=1, axis2=2) == n))
     # With fewer features, a draw can share all their cells by chance.
     is_varied = n - observed.max() >= 10
     if is_varied and copies:
-        yield say(
+        yield remark(
+            "data_among_draws",
             "{y} itself is among the {null_draws} ({}). That is safe but costs power: unless it "
             "was drawn by chance, leave it out.",
             counted(copies, "time"),
         )
     distinct = len({table.tobytes() for table in tables.counts})
     if is_varied and not copies and 2 * distinct <= len(drawn):
-        yield say(
+        yield doubt(
+            "repeated_draws",
             "The {null_draws} repeat themselves ({:,} distinct), yet none repeats {y}. Unless they "
             "were drawn from all relabellings, the real one included, the result does not hold.",
             distinct,
         )
     if drawn[:, _FAR_CELL:].sum() > _TOO_MANY_FAR * drawn.sum() + 10:
-        yield say(
+        yield doubt(
+            "wide_draws",
             "The {null_draws} are far wider than noise, which costs power: check that they are on "
-            "the scale of {y}, and state that scale with {sigma} or {df}."
+            "the scale of {y}, and state that scale with {sigma} or {df}.",
         )
     # Signal only empties the centre. The margin is at least four standard deviations of a count.
     if not tables.one_sided and observed[0] > drawn[:, 0].max() + 2 * math.sqrt(n):
-        yield say(
+        yield doubt(
+            "unlike_draws",
             "{y} has far more values near 0 than any of the {null_draws}, which no signal "
-            "explains. The result holds only if both are the same statistic on the same scale."
+            "explains. The result holds only if both are the same statistic on the same scale.",
         )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 
 _UNDERFLOW = 1e-280
 

@@ -2,27 +2,30 @@
 
 from dataclasses import dataclass, replace
 
-from sparsest.errors import say
-from sparsest.findings import Bound
+from sparsest._lib.findings import Bound
+from sparsest._lib.tally import Tally
+from sparsest.errors import doubt, remark
 from sparsest.methods.sharp import search
 from sparsest.methods.sharp.known import KnownSigma
 from sparsest.methods.sharp.plan import Setting
 from sparsest.methods.sharp.unknown import WHOLE_LINE, UnknownSigma, stretches_covering
 from sparsest.model.noise import Noise
 from sparsest.model.scale import UNKNOWN, Known, Scale, Unknown
-from sparsest.tally import Tally
 
-_OUTSIDE_RANGE = say(
+_OUTSIDE_RANGE = doubt(
+    "outside_range",
     "The values fit a sigma outside the given range better than any inside it, so the result is "
-    "that of {sigma=unknown}: check the range."
+    "that of {sigma=unknown}: check the range.",
 )
-_DENSE = (
+_DENSE = doubt(
+    "dense",
     "Over a third of the means count as non-zero. With sigma unknown that rests wholly on the "
-    "noise being Gaussian: any other shape of noise would count as signal too."
+    "noise being Gaussian: any other shape of noise would count as signal too.",
 )
-_CONSERVATIVE = say(
+_CONSERVATIVE = remark(
+    "held_to_unit_sigma",
     "The p-values may be conservative, which cannot be told from a sigma below 1, so the result is "
-    "that of sigma = 1. If they are exact two-sided Gaussian p-values, use {method=sharp}."
+    "that of sigma = 1. If they are exact two-sided Gaussian p-values, use {method=sharp}.",
 )
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import nnls
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.methods.sharp.shapes import Alternative
 from sparsest.model.noise import Noise, cell_probabilities
 

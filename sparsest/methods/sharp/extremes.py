@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 
 def crossing_probability(levels: Floats, weights: Floats) -> Floats:

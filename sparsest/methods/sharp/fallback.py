@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparsest.errors import say
+from sparsest.errors import Note, doubt
 from sparsest.methods.checks.counting import counts_beyond
 from sparsest.methods.checks.fit import FIT_LEVEL, fit_pvalue, is_light_bell
 from sparsest.methods.checks.holes import Hole, find_hole
@@ -40,10 +40,10 @@ _HOLE = (
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Misfit:
     """What is wrong with the data, and the noise level at which to count them instead."""
 
-    note: str
+    note: Note
     sigma: float
 
     def tests(self, analysis: Analysis, problem: bounds.Problem) -> KnownSigma:
@@ -60,13 +60,13 @@ class Doubt:
         return replace(problem, tally=replace(data, n=tests), kernels=False).at(self.sigma)
 
 
-def doubt_about(analysis: Analysis, problem: bounds.Problem) -> Doubt | None:
+def misfit_of(analysis: Analysis, problem: bounds.Problem) -> Misfit | None:
     """Return the first check that the data fail, if any. It does not depend on alpha."""
     tally, noise, scale = problem.tally, problem.noise, analysis.model.scale
     if isinstance(analysis.model.law, PValues) and (
         hole := find_hole(tally, noise, problem.block_size)
     ):
-        return Doubt(_hole_note(hole), scale.clip(1.0))
+        return Misfit(_hole_note(hole), scale.clip(1.0))
     known = isinstance(scale, Known)
     # Tail counts lean on the shape only to fence in sigma, which on p-values they do not trust.
     counts_alone = not problem.kernels and (known or isinstance(analysis.model.law, PValues))
@@ -80,14 +80,14 @@ def doubt_about(analysis: Analysis, problem: bounds.Problem) -> Doubt | None:
         and (known or 0 < scale.low <= spread)
         and (fit_pvalue(tally, noise, scale.low, problem.block_size) < FIT_LEVEL)
     ):
-        return Doubt(say(_MISFIT, scale.label), scale.clip(spread))
+        return Misfit(doubt("misfit", _MISFIT, scale.label), scale.clip(spread))
     # Only a sigma as large as their spread lets all the values pass for light-tailed noise.
     if not known and 0 < spread <= scale.high and is_light_bell(tally, noise, problem.block_size):
-        return Doubt(say(_LIGHT_TAILS), spread)
+        return Misfit(doubt("light_tails", _LIGHT_TAILS), spread)
     return None
 
 
-def _hole_note(hole: Hole) -> str:
+def _hole_note(hole: Hole) -> Note:
     start, end = round(hole.start, 3), round(hole.end, 3)
     place = f"above {start:.3g}" if end == 1 else f"between {start:.3g} and {end:.3g}"
-    return say(_HOLE, f"only {hole.found:,}" if hole.found else "none", place)
+    return doubt("hole", _HOLE, f"only {hole.found:,}" if hole.found else "none", place)

@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE, Tally
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.binomial import log_count_tail
 from sparsest.methods.sharp.plan import Band, Setting
 from sparsest.methods.sharp.search import Hypotheses
 from sparsest.model.noise import TAIL_ERROR
-from sparsest.tally import STEPS_PER_OCTAVE, Tally
 
 _RANK_RATIO = 2.5
 _SMALL_SHARES = np.array([0.1, 0.3, 0.5, 0.75, 0.93])

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 from sparsest.methods.sharp.design import Designer
 from sparsest.methods.sharp.moments import MomentBounds, Moments
 from sparsest.methods.sharp.overlap import log_shares

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE, Cut, Tally, grid_value
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.binomial import log_count_tail
 from sparsest.methods.sharp.kernels import Kernels, certified_kernels, distinct_edges
 from sparsest.methods.sharp.plan import Band, Setting
 from sparsest.methods.sharp.search import Hypotheses, Part
 from sparsest.model.noise import standardised
-from sparsest.tally import STEPS_PER_OCTAVE, Cut, Tally, grid_value
 
 
 def cut_at(tally: Tally, indices: Ints, sigma: float) -> tuple[Cut, Floats]:

@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass, replace
 
-from sparsest.errors import say
-from sparsest.findings import Bound, Verdict
+from sparsest._lib.findings import Bound, Verdict
+from sparsest.errors import doubt
 from sparsest.methods.checks.zeros import has_masked_zeros
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.sharp import bounds, search
-from sparsest.methods.sharp.fallback import doubt_about
+from sparsest.methods.sharp.fallback import misfit_of
 from sparsest.methods.sharp.known import KnownSigma
 from sparsest.model.scale import Known
 
 _SEVERAL_TIMES, _A_HANDFUL = 3, 5
-_BY_SHAPE = say(
+_BY_SHAPE = doubt(
+    "rests_on_shape",
     "This bound is several times what the tail counts give, so it rests on an exactly Gaussian "
-    "shape of the noise: compare {method=counts}."
+    "shape of the noise: compare {method=counts}.",
 )
 
 
@@ -52,18 +53,18 @@ def _checked_bound(analysis: Analysis, problem: bounds.Problem) -> tuple[Bound, 
     """Return the bound after the checks of fit, and the cautious tests if one of them failed."""
     scale = analysis.model.scale
     found = bounds.lower_bound(problem, scale, analysis.alpha)
-    doubt = doubt_about(analysis, problem)
-    if doubt is None:
+    misfit = misfit_of(analysis, problem)
+    if misfit is None:
         counted = max(reach for name, reach in found.components.items() if name != "kernels")
         by_shape = found.components.get("kernels", 0) > _SEVERAL_TIMES * (counted + _A_HANDFUL)
         return (replace(found, notes=(_BY_SHAPE,)) if by_shape and not found.notes else found), None
-    cautious = doubt.tests(analysis, problem)
+    cautious = misfit.tests(analysis, problem)
     capped = search.lower_bound(cautious, analysis.alpha)
     if capped.value < found.value:
         # The parts keep their names, though only the counts have spoken.
         parts = dict.fromkeys(found.components, 0.0) | dict(capped.components)
-        found = Bound(capped.value, parts, None if isinstance(scale, Known) else doubt.sigma)
-    return replace(found, notes=(*found.notes, doubt.note)), cautious
+        found = Bound(capped.value, parts, None if isinstance(scale, Known) else misfit.sigma)
+    return replace(found, notes=(*found.notes, misfit.note)), cautious
 
 
 SHARP, COUNTS = Sharp(nulls_only=False), Sharp(nulls_only=True)

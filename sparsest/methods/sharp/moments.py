@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.model.noise import TAIL_ERROR, TAIL_FLOOR, Noise
 
 MEAN_STEP = 0.02

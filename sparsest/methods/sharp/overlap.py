@@ -7,7 +7,7 @@ at each mean, after each is multiplied by its exposure (M / M*)^k there.
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 
 _ROUNDS = 4
 # Covers the rounding of an exposure. An exposure below exp(_LEAST) counts as that.

@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE
 from sparsest.methods.sharp.extremes import Extremes, extremes
 from sparsest.model.noise import Noise
-from sparsest.tally import STEPS_PER_OCTAVE
 
 _CELL_WIDTH = 0.125
 _BLOCK_RATIO = 1.5

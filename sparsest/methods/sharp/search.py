@@ -8,8 +8,8 @@ from typing import Protocol
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
-from sparsest.findings import Bound, Check
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.findings import Bound, Check
 from sparsest.methods.sharp.plan import Band, bands
 
 # Log p-values are rounded up to this grid, and alpha down to it, so that the test and the bound

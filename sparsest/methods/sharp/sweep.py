@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE, Cut, Tally, grid_value
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.kernels import Kernels, certified_kernels, distinct_edges
 from sparsest.methods.sharp.plan import Band, Setting
-from sparsest.tally import STEPS_PER_OCTAVE, Cut, Tally, grid_value
 
 _LOG_STEP = math.log(2) / STEPS_PER_OCTAVE
 _PAGE = 128

@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE, Tally, grid_value
 from sparsest.methods.sharp.guards import Guards
 from sparsest.methods.sharp.plan import Band, Setting
 from sparsest.methods.sharp.search import Hypotheses, Part, spread
 from sparsest.methods.sharp.sweep import Sweep
-from sparsest.tally import STEPS_PER_OCTAVE, Tally, grid_value
 
 # Every positive float lies within these stretches.
 WHOLE_LINE = (-1100 * STEPS_PER_OCTAVE, 1100 * STEPS_PER_OCTAVE)

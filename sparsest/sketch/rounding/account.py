@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsest.arrays import Floats
-from sparsest.sketch.rounding.piles import Piles
+from sparsest._lib.arrays import Floats
+from sparsest.sketch.rounding.heaps import Heaps
 from sparsest.sketch.rounding.rules import Bounds, Digits, Rule
 
 
@@ -33,7 +33,7 @@ class Rounding:
     whole: tuple[Rule, ...] = ()
     parts: tuple[Rule, ...] = ()
     doubts: tuple[Doubt, ...] = ()
-    piles: Piles | None = None
+    heaps: Heaps | None = None
     tail: float = 0.0
     main: Rule | None = None
     stated: bool = False
@@ -49,14 +49,14 @@ class Rounding:
     @property
     def is_exact(self) -> bool:
         """Whether the finite values are as they were measured."""
-        return not (self.rules or self.piles)
+        return not (self.rules or self.heaps)
 
     @property
     def zero_edge(self) -> float:
         """The true size that no recorded 0 exceeds."""
         edges = [rule.zero_edge() for rule in self.rules]
         edges += [doubt.rule.zero_edge(1.0) for doubt in self.doubts if not doubt.start]
-        return max([*edges, self.piles.zero_edge if self.piles else 0.0])
+        return max([*edges, self.heaps.zero_edge if self.heaps else 0.0])
 
     def bounds(self, low: Floats, high: Floats) -> Bounds:
         """Bound the true sizes of finite values above 0 that are recorded from `low` to `high`."""
@@ -79,7 +79,7 @@ class Rounding:
         for rule, below, start in self.doubts:
             held, cells = rule.cells(low, high, below, 1.0)
             bounds = bounds.covering(cells, held & (high > start))
-        return bounds.covering(self.piles.bounds(low, high)) if self.piles else bounds
+        return bounds.covering(self.heaps.bounds(low, high)) if self.heaps else bounds
 
     def of_sizes(self, sizes: Floats) -> tuple[Floats, Floats]:
         """Return the least and the greatest true size of each recorded one. NaN stays NaN."""

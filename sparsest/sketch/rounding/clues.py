@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.sketch.counts import SMALLEST_KEPT, Counts, Histogram, bin_edge, bin_of
 from sparsest.sketch.rounding.scales import SCALES, Quantity
 

@@ -9,8 +9,8 @@ from sparsest.sketch.counts import SMALLEST_KEPT, bin_edge, bin_of
 from sparsest.sketch.rounding.account import Doubt, Rounding
 from sparsest.sketch.rounding.clues import Clues
 from sparsest.sketch.rounding.fitting import Suspects, fit, is_handful, match, suspect_scales
+from sparsest.sketch.rounding.heaps import Heaps, surprising_ties
 from sparsest.sketch.rounding.mixtures import patterns_in_bins, rules_among_smallest
-from sparsest.sketch.rounding.piles import Piles, surprising_ties
 from sparsest.sketch.rounding.rules import Digits, Lattice, Rule
 from sparsest.sketch.rounding.scales import ONE_SIDED_P, P
 from sparsest.sketch.rounding.spikes import CONVINCING, has_spike
@@ -51,20 +51,20 @@ def detect(clues: Clues, stated: Rule | None = None) -> Rounding:
     found = (
         rules_among_smallest(clues, (base.scale,) if base else suspects.some, base) if fine else []
     )
-    piles = None
+    heaps = None
     if crowded or found or not fine or has_spike(histogram):
-        found, piled = patterns_in_bins(clues, base, found)
+        found, heaped = patterns_in_bins(clues, base, found)
         measured = not (stated or (clues.n_zero and is_handful(clues)))
         if measured:
             tied = surprising_ties(_unexplained(clues, found), base)
-            piled |= np.isin(histogram.ordinary.keys, bin_of(tied))
-        holes = measured and (piled.any() or not found)
-        piles = Piles.find(clues, piled, base, holes=bool(holes))
+            heaped |= np.isin(histogram.ordinary.keys, bin_of(tied))
+        holes = measured and (heaped.any() or not found)
+        heaps = Heaps.find(clues, heaped, base, holes=bool(holes))
     rounding = Rounding(
-        tuple(whole), tuple(dict.fromkeys(found + parts)), piles=piles, stated=bool(stated)
+        tuple(whole), tuple(dict.fromkeys(found + parts)), heaps=heaps, stated=bool(stated)
     )
     if rounding.rules:
-        rounding = _with_main_rule(clues, rounding, alone=not (found or piles))
+        rounding = _with_main_rule(clues, rounding, alone=not (found or heaps))
     return replace(rounding, infinity_floor=_infinity_floor(clues, rounding))
 
 
@@ -135,7 +135,7 @@ def _doubt(clues: Clues, rule: Rule, stated: bool) -> Doubt | None:
 def _infinity_floor(clues: Clues, rounding: Rounding) -> float:
     """Return the true size that every infinite value reaches: finite if it was a p-value of 0."""
     rules = [rule for rule in rounding.rules if rule.scale.direction < 0]
-    if clues.kind == "z" and not (rules or rounding.piles):
+    if clues.kind == "z" and not (rules or rounding.heaps):
         return math.inf
     floors = [FLOOR_OF_P_ZERO, *(rule.infinity_floor() for rule in rules)]
     floors += [doubt.rule.infinity_floor(doubt.below) for doubt in rounding.doubts]
@@ -156,6 +156,6 @@ def _infinity_floor(clues: Clues, rounding: Rounding) -> float:
     if not (clean or sure):
         # However they were rounded, a 0 stands for less than any other p-value does.
         floors.append(float(bin_edge(finite[-1])) if finite.size else 0.0)
-    if rounding.piles:
-        floors.append(rounding.piles.outermost)
+    if rounding.heaps:
+        floors.append(rounding.heaps.outermost)
     return min(floors)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsest.arrays import Flags, Floats
+from sparsest._lib.arrays import Flags, Floats
 from sparsest.sketch.counts import bin_edge
 from sparsest.sketch.rounding.clues import FINEST_SHARE, Clues
 from sparsest.sketch.rounding.rules import (

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparsest.arrays import Flags, Floats
+from sparsest._lib.arrays import Flags, Floats
 from sparsest.sketch.counts import bin_edge
 from sparsest.sketch.rounding.clues import Clues
 from sparsest.sketch.rounding.fitting import (
@@ -61,9 +61,9 @@ def patterns_in_bins(
 ) -> tuple[list[Rule], Flags]:
     """Return `known` and any more rules that show, and the occupied bins that none explains."""
     slots, occupied = Slots.of(clues, base), clues.histogram.ordinary.keys
-    rules, piled = list(known), np.zeros(occupied.size, dtype=np.bool_)
+    rules, heaped = list(known), np.zeros(occupied.size, dtype=np.bool_)
     if slots.counts.size < 3:
-        return rules, piled
+        return rules, heaped
     # Values that all obey one rule were rounded on another scale too only if that came first,
     # which leaves plain spikes, or if the rule is too fine to exclude a shard with p = 0.
     scales = clues.scales

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsest.arrays import Flags, Floats, Ints
+from sparsest._lib.arrays import Flags, Floats, Ints
 from sparsest.sketch.counts import FIRST_BIN, bin_edge
 from sparsest.sketch.rounding.scales import VALUES, Quantity
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import erf, erfinv, log_ndtr, ndtr, ndtri, ndtri_exp
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 _LOG_2, _LOG_10, _ROOT_2 = math.log(2), math.log(10), math.sqrt(2)
 

@@ -1,7 +1,7 @@
 """Tests for bins that hold more values than their neighbours allow.
 
 Sizes of Gaussian measurements have a smooth density, whatever the means are. Values that were
-rounded more coarsely than the rest pile up on the few points that their rule can represent.
+rounded more coarsely than the rest heap up on the few points that their rule can represent.
 """
 
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import xlogy
 
-from sparsest.arrays import Flags, Floats, Ints
+from sparsest._lib.arrays import Flags, Floats, Ints
+from sparsest._lib.tally import STEPS_PER_OCTAVE
 from sparsest.sketch.counts import Histogram, bin_edge, bin_of
 from sparsest.sketch.rounding.clues import Clues
 from sparsest.sketch.rounding.rules import Rule
-from sparsest.tally import STEPS_PER_OCTAVE
 
 # Scores are logarithms of e-values: one reaches s by chance with probability at most exp(-s).
 CONVINCING = 20.0
@@ -42,7 +42,7 @@ def excess_score(hits: Ints, trials: Ints, chance: Floats) -> Score:
     if not hits.size:
         return Score(0.0, 0.0)
     ratios = hits * np.log1p(_SHARES * (1 / chance - 1)) + (trials - hits) * np.log1p(-_SHARES)
-    # A rule can meet a few piles of another by accident. Its other points then speak against it.
+    # A rule can meet a few heaps of another by accident. Its other points then speak against it.
     if np.mean(ratios[ratios.sum(axis=1).argmax()] < -_MOST_FROM_ONE_POINT) > 1 / 3:
         return Score(0.0, 0.0)
     capped = np.minimum(ratios, _MOST_FROM_ONE_POINT)

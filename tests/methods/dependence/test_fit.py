@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 from sparsest import Sketch, estimate_sparsity, read, sparsity_test
-from sparsest.analysis import prepare
+from sparsest.analysis import Request, prepare
 from sparsest.methods.checks.fit import fit_pvalue, is_light_bell
 from sparsest.methods.sharp import bounds
 from sparsest.model.noise import Noise
@@ -30,7 +30,7 @@ def says(result, words):
 
 
 def unchecked(y, **options):
-    analysis, row = prepare({"y": y, **options})
+    analysis, row = prepare(Request(y, **options))
     problem = row.method.problem(analysis)
     return bounds.lower_bound(problem, analysis.model.scale, analysis.alpha).value
 

@@ -10,8 +10,8 @@ from scipy import stats
 
 from sparsest import InputError, estimate_sparsity, from_samples, sparsity_test
 from sparsest.methods.resampling import ranks
-from sparsest.methods.resampling.contests import CELLS, EDGES
-from sparsest.methods.resampling.rivals import Tables
+from sparsest.methods.resampling.exceedances import JointCounts
+from sparsest.methods.resampling.statistics import CELLS, EDGES
 from sparsest.plots.tail_curves import tail_curve
 from sparsest.plots.tail_panels import tail_counts
 from verification.studies import real_samples
@@ -36,7 +36,9 @@ def test_level_under_strong_correlation(k, draws):
         cells = np.searchsorted(EDGES, np.abs(z))
         pairs = (np.arange(draws)[:, None] * CELLS + cells[0]) * CELLS + cells[1:]
         counts = np.bincount(pairs.ravel(), minlength=draws * CELLS**2).reshape(-1, CELLS, CELLS)
-        overshoots += ranks.lower_bound(Tables(counts), ranks.places_at(0.05, draws))[0] > k
+        overshoots += (
+            ranks.lower_bound(JointCounts(counts), ranks.critical_rank(0.05, draws))[0] > k
+        )
     assert overshoots <= most
 
 

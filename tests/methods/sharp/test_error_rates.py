@@ -14,11 +14,11 @@ import pytest
 from scipy.stats import binom
 
 from sparsest import Sketch
+from sparsest._lib.tally import grid_value
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.bounds import Problem
 from sparsest.methods.sharp.kernels import certified_kernels
 from sparsest.model.noise import Noise, cell_probabilities
-from sparsest.tally import grid_value
 from verification.studies import nulls
 
 FALSE_ALARM, POWER = 1e-3, 0.9

@@ -5,13 +5,13 @@ import pytest
 from scipy.stats import binom
 
 from sparsest import estimate_sparsity
+from sparsest._lib.tally import grid_value
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.binomial import log_count_tail
 from sparsest.methods.sharp.extremes import Extremes
 from sparsest.methods.sharp.kernels import certified_kernels
 from sparsest.methods.sharp.moments import MomentBounds
 from sparsest.model.noise import Noise, cell_probabilities
-from sparsest.tally import grid_value
 from verification.studies import exact_level
 
 FALSE_ALARM = 1e-6

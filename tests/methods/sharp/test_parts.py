@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from sparsest._lib.tally import Cut, grid_value
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.bounds import Problem
 from sparsest.methods.sharp.guards import Guards
@@ -17,7 +18,6 @@ from sparsest.methods.sharp.moments import MomentBounds
 from sparsest.methods.sharp.sweep import Sweep
 from sparsest.methods.sharp.unknown import WHOLE_LINE
 from sparsest.model.noise import Noise
-from sparsest.tally import Cut, grid_value
 
 N = 600
 # The allowance of 1e-9 on each tail moves a log p-value by up to 3e-5 here.

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from sparsest import InputError, Sketch, estimate_sparsity, sparsity_test
-from sparsest.analysis import prepare
+from sparsest._lib.tally import grid_value
+from sparsest.analysis import Request, prepare
 from sparsest.methods.sharp import profile
 from sparsest.methods.sharp.method import SHARP
-from sparsest.tally import grid_value
 from sparsest.zscores import ZScores
 
 Y = np.random.default_rng(0).standard_normal(400)
 
 
 def read(y, **options):
-    return prepare({"y": y, **options})[0]
+    return prepare(Request(y, **options))[0]
 
 
 def test_unlisted_and_doubtful_values_may_lie_on_either_side_of_an_edge():

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 from sparsest import Sketch
+from sparsest._lib.tally import grid_value
 from sparsest.methods.sharp import bounds, plan, search, unknown
 from sparsest.methods.sharp.bounds import Problem
 from sparsest.model.noise import Noise
 from sparsest.model.scale import scale_of
-from sparsest.tally import grid_value
 
 GRID = 2.0**-32
 

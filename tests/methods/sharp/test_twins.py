@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 
+from sparsest._lib.tally import grid_value
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.binomial import log_count_tail
 from sparsest.methods.sharp.extremes import Extremes, crossing_probability
 from sparsest.methods.sharp.kernels import certified_kernels
 from sparsest.methods.sharp.moments import MomentBounds
 from sparsest.model.noise import TAIL_ERROR, Noise, cell_probabilities
-from sparsest.tally import grid_value
 from verification.reference import sharp as twin
 
 

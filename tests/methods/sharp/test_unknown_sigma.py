@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from sparsest import InputError, Sketch, estimate_sparsity, sigma_sensitivity, sparsity_test
+from sparsest._lib.tally import grid_value
 from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.bounds import Problem
 from sparsest.methods.sharp.unknown import WHOLE_LINE, stretches_covering
 from sparsest.model.noise import Noise
-from sparsest.tally import grid_value
 
 
 def mixture(n, k, size, seed=0):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 
 SIGNAL_EVERY = 100
 SIGNAL_SIZE = 3.0

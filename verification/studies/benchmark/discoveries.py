@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from sparsest import posthoc
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.samples import from_samples
 from verification.studies.benchmark.measuring import (
     Row,

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 import numpy as np
 
 import sparsest
-from sparsest.arrays import Floats, Ints
+from sparsest._lib.arrays import Floats, Ints
 from sparsest.samples import from_samples
 from verification.studies.benchmark.measuring import (
     Row,

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 import sparsest
-from sparsest.arrays import Floats
+from sparsest._lib.arrays import Floats
 from sparsest.data import ChunkSource
 from verification.studies.benchmark.data import zscores
 from verification.studies.benchmark.measuring import (

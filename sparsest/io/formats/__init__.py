@@ -1,0 +1,1 @@
+"""Bytes to tables, matrices and images. Nothing here knows any statistics."""

@@ -1,0 +1,56 @@
+"""GMT files: a line for each set, with its name, a description and its members, between tabs."""
+
+import os
+from collections.abc import Iterator
+
+from sparsest._lib.wording import quoted
+from sparsest.errors import InputError
+from sparsest.io.formats.opening import errors_named
+from sparsest.io.formats.streams import decode, decompressor, line_blocks, look_ahead
+
+_LAYOUT = "a GMT line has a name, a description and the members, with tabs between them"
+
+
+def read_gmt(path: str | os.PathLike[str]) -> dict[str, list[str]]:
+    """Return the members of each set in a GMT file, which may be compressed."""
+    with errors_named(os.fsdecode(path)):
+        sets: dict[str, list[str]] = {}
+        for number, line in _lines(path):
+            cells = _cells(line)
+            if not any(cells) or (line.lstrip().startswith("#") and not any(cells[2:])):
+                continue
+            if len(cells) < 2 or not cells[0]:
+                fault = "no tab" if cells[0] else "no name"
+                raise InputError(f"line {number} has {fault}: {_LAYOUT}.")
+            members = list(filter(None, cells[2:]))
+            if cells[0] in sets and set(sets[cells[0]]) != set(members):
+                raise InputError(
+                    f"line {number} gives the name {quoted(cells[0])} to a second set: rename it."
+                )
+            sets[cells[0]] = members
+        if not any(sets.values()):
+            raise InputError(f"the file holds no set with members: {_LAYOUT}.")
+    return sets
+
+
+def _lines(path: str | os.PathLike[str]) -> Iterator[tuple[int, str]]:
+    with open(path, "rb") as raw:
+        head, stream = look_ahead(raw)
+        if (inner := decompressor(head, stream)) is not None:
+            head, stream = look_ahead(inner)
+        for block in line_blocks(head, stream):
+            yield from enumerate(map(decode, block.data.split(b"\n")[:-1]), block.first_line)
+
+
+def _cells(line: str) -> list[str]:
+    """Split a line, and drop the quotes that a spreadsheet puts around a whole cell."""
+    # Files that were joined keep a byte-order mark at the start of each.
+    cells = list(map(str.strip, line.removeprefix("\ufeff").split("\t")))
+    if '"' not in line:
+        return cells
+    return [
+        cell[1:-1].replace('""', '"').strip()
+        if len(cell) > 1 and cell[0] == '"' == cell[-1]
+        else cell
+        for cell in cells
+    ]

@@ -1,0 +1,82 @@
+"""What the rows of a table are, and which column names them."""
+
+import re
+from collections.abc import Sequence
+
+from sparsest.io.interpret.columns import Column
+from sparsest.io.interpret.vocabulary import key
+
+_GENE = re.compile(
+    r"(hgnc|mgi|external)?(gene|probe(set)?|transcript|protein|ensembl|entrez|phenotypeid|symbol)s?"
+    r"(gene)?(ids?|names?|symbols?)?"
+)
+_EXPRESSION = re.compile(r"aveexpr|basemean|logcpm|(avg)?log2?fc|log2foldchange")
+_VARIANT = re.compile(r"snp(id)?|rs(id)?|variant(id)?|marker(name|id)")
+_OF_VARIANTS = re.compile(r"genpos|basepairlocation|effectallele|a1|allele1|obsct")
+_IDENTIFIER = re.compile(r"(feature|test|row)?(ids?|names?)|feature|rn?|label|identifier")
+_LABELS = {
+    "genes": re.compile(r"ENS[A-Z]*[GTP]\d{6}.*|.*_at|ILMN_\d+|[NX][MR]_\d+.*|cg\d{8}"),
+    "variants": re.compile(r"rs\d+|(chr)?(\d\d?|X|Y)[:_]\d+[:_][ACGT].*"),
+}
+
+
+def is_identifier(column: Column) -> bool:
+    """Say whether a column is named as identifiers, and holds text or whole numbers."""
+    named = any(names.fullmatch(key(column.name)) for names in (_GENE, _VARIANT, _IDENTIFIER))
+    return named and not (column.is_numeric and (column.present % 1).any())
+
+
+def is_row_names(column: Column, columns: list[Column]) -> bool:
+    """Say whether a column is the one that R or pandas writes without a name."""
+    unnamed = not column.name and any(other.name for other in columns)
+    return unnamed and (column.index == 0 or not column.is_numeric)
+
+
+def label_column(columns: list[Column]) -> Column | None:
+    """Return the column that names the rows, if one does.
+
+    Row names come first, then columns named as identifiers, other text, and last row numbers.
+    Within each of these, a column with fewer repeats is better.
+    """
+
+    def rank(column: Column) -> tuple[int, int]:
+        distinct = len(set(column.cells))
+        if is_row_names(column, columns):
+            numbered = column.is_numeric and column.present.min(initial=2) < 2
+            return (3 if numbered else 0), -distinct
+        return (1 if is_identifier(column) else 2), -distinct
+
+    fit = [
+        column
+        for column in columns
+        if is_row_names(column, columns) or is_identifier(column) or not column.is_numeric
+        if 2 * len(set(column.cells)) > len(column.cells)
+    ]
+    return min(fit, key=rank, default=None)
+
+
+def is_genetic(names: Sequence[str]) -> bool:
+    """Say whether a table with these column names speaks of genetic variants."""
+    keys = {key(name) for name in names}
+    located = bool(keys & {"chr", "chrom", "chromosome"} and keys & {"pos", "bp", "position"})
+    return located or any(_VARIANT.fullmatch(each) or _OF_VARIANTS.fullmatch(each) for each in keys)
+
+
+def features_of(columns: list[Column], labels: Column | None) -> str | None:
+    """Return "genes", "variants" or "voxels" if the rows are these."""
+    keys = {key(column.name) for column in columns}
+    genetic = is_genetic([column.name for column in columns])
+    # A table with one row for each gene may name that gene's best variant too.
+    if labels is not None and labels.index == 0 and _GENE.fullmatch(key(labels.name)):
+        return "genes"
+    if genetic:
+        return "variants"
+    if keys >= {"x", "y", "z"}:
+        return "voxels"
+    if any(_GENE.fullmatch(each) or _EXPRESSION.fullmatch(each) for each in keys):
+        return "genes"
+    cells = [cell.strip() for cell in labels.cells[:50]] if labels else []
+    for features, form in _LABELS.items():
+        if 2 * sum(bool(form.fullmatch(cell)) for cell in cells) > len(cells):
+            return features
+    return None

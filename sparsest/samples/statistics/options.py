@@ -1,0 +1,54 @@
+"""The arguments of `from_samples` that say how to test, checked before any value is read."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Self
+
+import numpy as np
+
+from sparsest._lib.arguments import Seed, bad_argument, generator, one_of, whole_number
+from sparsest.samples.schemes.choice import SCHEMES
+from sparsest.samples.statistics.moderation import Prior, given_prior
+
+# A design with fewer relabellings is enumerated, so only those that are made meet `MOST_DRAWS`.
+_MOST_ASKED = 10_000_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """`prior` is that of the variances, or None if it is to be fitted."""
+
+    scheme: str
+    draws: int
+    seed: int
+    equal_var: bool
+    prior: Prior | None
+    progress: bool
+
+    @classmethod
+    def of(
+        cls,
+        scheme: object,
+        draws: object,
+        rng: Seed,
+        equal_var: object,
+        moderated: object,
+        progress: object,
+    ) -> Self:
+        """Return the options that these arguments give."""
+        seed = whole_number(rng, "rng") if isinstance(rng, Real) else generator(rng).integers(2**31)
+        return cls(
+            one_of(scheme, "scheme", SCHEMES),
+            whole_number(draws, "draws", least=1, most=_MOST_ASKED),
+            int(seed),
+            flag(equal_var, "equal_var"),
+            given_prior(moderated),
+            flag(progress, "progress"),
+        )
+
+
+def flag(value: object, name: str) -> bool:
+    """Return an argument that must be true or false."""
+    if not isinstance(value, bool | np.bool_):
+        raise bad_argument(name, value, "true or false")
+    return bool(value)
