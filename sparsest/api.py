@@ -367,6 +367,9 @@ def _setting(analysis: Analysis, entry: Entry, notes: tuple[Note, ...] = ()) -> 
         "dependence": model.dependence.name,
         "assumes": model.label,
         "correlated": doubtfully_independent(analysis),
+        "exact": draws.exact
+        if draws
+        else entry.name != "minimax" or isinstance(model.scale, Known),
         **({"scheme": draws.scheme, "draws": draws.count, "seed": draws.seed} if draws else {}),
     }
 

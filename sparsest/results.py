@@ -23,6 +23,7 @@ class _Result(Record):
     what the features are, such as "genes", where that makes the default of independence doubtful.
     `n_missing` counts the values left out. `resolution` is the rounding step that was given or
     detected, in the units that were rounded. `scheme`, `draws` and `seed` describe null draws.
+    `exact` is False where the guarantee is measured and not proved; `guarantee` says why.
     """
 
     n: int
@@ -40,6 +41,7 @@ class _Result(Record):
     scheme: str | None = None
     draws: int | None = None
     seed: int | None = None
+    exact: bool = True
 
     def headline(self) -> Iterable[str]:
         """Yield the claim, with what it assumes, and then the figures behind it."""
@@ -148,11 +150,18 @@ class SparsityEstimate(_Readings):
         Each part's own bound before rounding.
     sigma_at_bound : float or None
         When sigma is a range or unknown, a noise level at which the bound is reached.
+    any_difference : int or None
+        Where a guard lowered the bound to a count of means, the count of features that differ in
+        any way, in their spread too.
+    trusted : int or None
+        Where the shift is unknown, the bound that ``shift=0`` gives.
     """
 
     proportion: float
     components: dict[str, float]
     sigma_at_bound: float | None = None
+    any_difference: int | None = None
+    trusted: int | None = None
 
     def _claim(self, *, any_dependence: bool) -> str:
         bound = (self.any_dependence or 0) if any_dependence else self.lower_bound

@@ -15,8 +15,9 @@ from sparsest.methods.any_dependence import ladder
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.ranked import Ranked, RankedMethod
 from sparsest.methods.resampling import ranks
+from sparsest.methods.resampling.cases import joint_counts
 from sparsest.methods.resampling.exceedances import JointCounts
-from sparsest.methods.resampling.method import draws_of, joint_counts
+from sparsest.methods.resampling.method import draws_of
 from sparsest.methods.resampling.statistics import TAILS, bands, statistics_for
 from sparsest.methods.sharp import plan, search
 from sparsest.methods.sharp.bounds import Problem

@@ -6,64 +6,19 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+# The modules that kept their names: the old package, the new one, and those names.
+_CARRIED = (
+    ("", "_lib.", "arguments arrays findings records saving tally wording"),
+    ("samples.", "samples.statistics.", "draws fitting moderation notes"),
+    ("io.", "io.formats.", "arrays arrow_text cells dialect extras frames gene_sets header maps"),
+    ("io.", "io.formats.", "opening pipeline spreadsheet streams table text vcf"),
+    ("io.", "io.interpret.", "agreement asked candidates choice columns convert digits draws_file"),
+    ("io.", "io.interpret.", "features files images matrix objects options plausibility pvalues"),
+    ("io.", "io.interpret.", "reader reading record rows sheet vocabulary"),
+)
 # Each old module, and the module that holds its names now.
 _MODULES = {
-    **{
-        name: f"_lib.{name}"
-        for name in ["arguments", "arrays", "findings", "records", "saving", "tally", "wording"]
-    },
-    **{
-        f"io.{name}": f"io.formats.{name}"
-        for name in [
-            "arrays",
-            "arrow_text",
-            "cells",
-            "dialect",
-            "extras",
-            "frames",
-            "gene_sets",
-            "header",
-            "maps",
-            "opening",
-            "pipeline",
-            "spreadsheet",
-            "streams",
-            "table",
-            "text",
-            "vcf",
-        ]
-    },
-    **{
-        f"io.{name}": f"io.interpret.{name}"
-        for name in [
-            "agreement",
-            "asked",
-            "candidates",
-            "choice",
-            "columns",
-            "convert",
-            "digits",
-            "draws_file",
-            "features",
-            "files",
-            "images",
-            "matrix",
-            "objects",
-            "options",
-            "plausibility",
-            "pvalues",
-            "reader",
-            "reading",
-            "record",
-            "rows",
-            "sheet",
-            "vocabulary",
-        ]
-    },
-    **{
-        f"samples.{name}": f"samples.statistics.{name}"
-        for name in ["draws", "fitting", "moderation", "notes"]
-    },
+    **{old + name: new + name for old, new, names in _CARRIED for name in names.split()},
     "dataset": "methods.dataset",
     "io.vetting": "io.interpret.validation",
     "methods.resampling.contests": "methods.resampling.statistics",

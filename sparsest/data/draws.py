@@ -1,6 +1,10 @@
 """Null draws: vectors of statistics that, on the null features, are exchangeable with the data."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,7 +26,8 @@ class NullDraws(ABC):
 
     `scheme` names how the draws were made, and `seed` repeats them. `assumption` completes "If"
     with what makes them exchangeable. `guard` holds draws under a weaker assumption, too few to
-    give the level alone; the data must beat each of them too.
+    give the level alone; the data must beat each of them too. `exact` is False where the level is
+    measured and not proved. Draws that have `cases` stand for those, of which one need hold.
     """
 
     count: int
@@ -30,6 +35,8 @@ class NullDraws(ABC):
     seed: int | None
     assumption: str
     guard: "NullDraws | None" = None
+    exact: bool = True
+    cases: "tuple[Case, ...]" = ()
 
     @abstractmethod
     def cells(self, tails: Floats) -> Ints:
@@ -41,6 +48,71 @@ class NullDraws(ABC):
 
         `groups` puts each feature in one of `n_groups` groups, or with -1 in none.
         """
+
+
+@dataclass(eq=False)
+class Case:
+    """One way in which the data may be exchangeable with draws, which `build` makes when needed.
+
+    The least of the cases' bounds holds if any one case does. A `floor` is a bound that holds in
+    this case at the price of one critical rank, and is known without its draws. Only the cases
+    `for_sets` enter the bounds for sets. One that `is_guard` lowers the others to a count of means.
+    `shift` is the common factor that the case supposes, as a natural logarithm.
+    """
+
+    build: Callable[[], NullDraws]
+    floor: int | None = None
+    for_sets: bool = True
+    is_guard: bool = False
+    shift: float | None = None
+
+    @classmethod
+    def of(cls, draws: NullDraws, *, is_guard: bool = False) -> Self:
+        """Return the case of draws that exist already."""
+        return cls(partial(_itself, draws), is_guard=is_guard)
+
+    @cached_property
+    def draws(self) -> NullDraws:
+        """The draws, with the statistics that they belong to."""
+        return self.build()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "draws"}
+
+
+def _itself(draws: NullDraws) -> NullDraws:
+    return draws
+
+
+class AnyOf(NullDraws):
+    """Several cases, of which one need hold. Plots and rankings show the `main` draws."""
+
+    def __init__(
+        self, main: NullDraws, cases: Iterable[Case], assumption: str, exact: bool
+    ) -> None:
+        self.main, self.cases, self.assumption, self.exact = main, tuple(cases), assumption, exact
+        self.count, self.scheme, self.seed = main.count, main.scheme, main.seed
+        self.guard = main.guard
+
+    def __repr__(self) -> str:
+        return repr(self.main)
+
+    def cells(self, tails: Floats) -> Ints:
+        return self.main.cells(tails)
+
+    def tables(self, tails: Floats, groups: Ints, n_groups: int) -> Ints:
+        return self.main.tables(tails, groups, n_groups)
+
+
+def leaves(
+    draws: NullDraws, wanted: Callable[[Case], bool], floor: int | None = None
+) -> Iterator[tuple[NullDraws, int | None]]:
+    """Yield the draws of each case that is `wanted` when its turn comes, with its floor."""
+    if not draws.cases:
+        yield draws, floor
+    for case in draws.cases:
+        if wanted(case):
+            yield from leaves(case.draws, wanted, floor if case.floor is None else case.floor)
 
 
 def refuse_too_many(count: int) -> None:

@@ -15,7 +15,8 @@ from sparsest.data.numbers import as_floats
 from sparsest.errors import InputError, Note
 
 KINDS = {"z": "value", "p": "two-sided p-value", "one_sided_p": "one-sided p-value"}
-_ONE_PER_FEATURE = ("values", "low", "high", "effects", "labels", "voxels")
+_ONE_PER_FEATURE = ("values", "low", "high", "effects", "labels", "voxels", "sample_sizes")
+_NOT_FLOATS = ("labels", "voxels", "sample_sizes")
 
 
 def joint_kind(kinds: set[str]) -> str:
@@ -71,6 +72,10 @@ class Scores(Noted):
         What the features are, such as "genes", where that makes them likely to be correlated.
     draws : NullDraws or None
         The statistics under shuffled labels, which an analysis uses unless told otherwise.
+    claim : str or None
+        What is said of the features that count, such as "differ between A and B".
+    sample_sizes : ndarray or None
+        How many samples each feature was tested on.
 
     Examples
     --------
@@ -93,15 +98,15 @@ class Scores(Noted):
     features: str | None = None
     draws: NullDraws | None = None
     effects: Floats | None = None
+    claim: str | None = None
+    sample_sizes: Ints | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         one_of(self.kind, "kind", KINDS)
         for name in _ONE_PER_FEATURE:
             if (given := getattr(self, name)) is not None:
-                array = (
-                    np.asarray(given) if name in ("labels", "voxels") else as_floats(given, name)
-                )
+                array = np.asarray(given) if name in _NOT_FLOATS else as_floats(given, name)
                 object.__setattr__(self, name, array)
                 if array.shape != (np.size(self.values),):
                     raise InputError(f"{name} has shape {array.shape}: pass one for each feature.")

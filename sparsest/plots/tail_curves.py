@@ -7,7 +7,8 @@ import numpy as np
 
 from sparsest._lib.records import Record
 from sparsest.analysis import Request, prepare
-from sparsest.methods.resampling.method import draws_of, joint_counts
+from sparsest.methods.resampling.cases import joint_counts
+from sparsest.methods.resampling.method import draws_of
 from sparsest.methods.resampling.ranks import critical_rank
 from sparsest.methods.resampling.statistics import TAILS
 

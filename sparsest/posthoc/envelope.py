@@ -53,3 +53,11 @@ def curve_of(allowances: Allowances, length: int) -> Ints:
     curve = np.full(length, rising.max(initial=0))
     curve[: len(rising)] = rising
     return curve
+
+
+def curve_along(allowances: Allowances, ranking: Ints) -> Ints:
+    """Return the bounds for the first 1, 2, ... features of a ranking that is not their own."""
+    ranked, curve = allowances[ranking], np.zeros(len(ranking), np.int64)
+    for nulls in np.unique(ranked[ranked < len(allowances)]):
+        np.maximum(curve, np.cumsum(ranked <= nulls) - nulls, out=curve)
+    return curve

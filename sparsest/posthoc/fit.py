@@ -3,8 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from sparsest.analysis import Request, prepare, settle
 from sparsest.data import Source, scores_of
+from sparsest.data.draws import leaves
 from sparsest.diagnostics.notes import doubtfully_independent, notes_on
 from sparsest.errors import InputError, InputTypeError, Note, remark
 from sparsest.methods.resampling.method import draws_of
@@ -13,7 +16,7 @@ from sparsest.model.noise import standardised
 from sparsest.model.scale import Sigma, Unknown, scale_of
 from sparsest.posthoc.calibrated import calibrated
 from sparsest.posthoc.closed import closed_testing
-from sparsest.posthoc.envelope import curve_of
+from sparsest.posthoc.envelope import bound_of
 from sparsest.posthoc.result import Discoveries
 from sparsest.sketch import Sketch
 
@@ -108,6 +111,7 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
 
     draws = draws_of(analysis) if isinstance(model.dependence, Resampled) else None
     correlated, any_dependence = doubtfully_independent(analysis), None
+    by_case: Any = None
     if draws is None:
         sizes = data.reading.floors(scores)
         sizes = sizes if model.scale.high == 1 else standardised(sizes, model.scale.high)
@@ -116,9 +120,11 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         if correlated:
             any_dependence = closed_testing(sizes, data.n, model.law.noise, alpha, "any").bound
     else:
-        allowances = calibrated(draws, data.n, alpha)
+        cases = leaves(draws, lambda case: case.for_sets)
+        by_case = np.array([calibrated(each, data.n, alpha) for each, _ in cases])
+        allowances, by_case = by_case.max(axis=0), by_case if len(by_case) > 1 else None
     return Discoveries(
-        lower_bound=int(curve_of(allowances, data.sketch.n)[-1]),
+        lower_bound=min(map(bound_of, [allowances] if by_case is None else by_case)),
         n=data.n,
         n_missing=data.sketch.n_missing,
         alpha=alpha,
@@ -138,6 +144,8 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         kind=scores.kind,
         values=scores.values,
         allowances=allowances,
+        case_allowances=by_case,
+        exact=draws.exact if draws else True,
         labels=scores.labels,
         effects=scores.effects,
         voxels=scores.voxels,

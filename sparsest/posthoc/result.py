@@ -18,7 +18,7 @@ from sparsest.errors import InputError, InputTypeError
 from sparsest.io.formats.gene_sets import read_gmt
 from sparsest.model.scale import Sigma
 from sparsest.posthoc.clusters import Image
-from sparsest.posthoc.envelope import Allowances, bound_of, curve_of
+from sparsest.posthoc.envelope import Allowances, bound_of, curve_along, curve_of
 from sparsest.posthoc.subsets import Features
 from sparsest.posthoc.tables import Cluster, Rows, SetBound
 from sparsest.results import _Result
@@ -26,6 +26,7 @@ from sparsest.results import _Result
 _ARRAYS = {
     "values": np.float64,
     "allowances": np.int32,
+    "case_allowances": np.int32,
     "labels": None,
     "effects": np.float64,
     "voxels": np.int64,
@@ -53,6 +54,8 @@ class Discoveries(_Result):
         Each feature's statistic, name, effect size and place in an image, as in `Scores`.
     allowances : ndarray
         For each feature, the most nulls that can be as extreme. Every bound follows from these.
+    case_allowances : ndarray or None
+        The same for each case, such as a shift, of which one need hold. A bound is their least.
     shape, affine
         The grid of an image.
 
@@ -74,6 +77,7 @@ class Discoveries(_Result):
     kind: str
     values: Floats
     allowances: Allowances
+    case_allowances: Allowances | None = None
     labels: NDArray[Any] | None = None
     effects: Floats | None = None
     voxels: Ints | None = None
@@ -83,9 +87,10 @@ class Discoveries(_Result):
     def __post_init__(self) -> None:
         # Copies, since the caller may change the data. R sends lists, doubles and bare scalars.
         super().__post_init__()
+        shapes = {"affine": (4, 4), "case_allowances": (-1, np.size(self.values))}
         for name, dtype in _ARRAYS.items():
             if (given := getattr(self, name)) is not None:
-                array = np.array(given, dtype=dtype).reshape((4, 4) if name == "affine" else -1)
+                array = np.array(given, dtype=dtype).reshape(shapes.get(name, -1))
                 object.__setattr__(self, name, _frozen(array))
         if self.shape is not None:
             object.__setattr__(self, "shape", tuple(map(int, np.ravel(self.shape))))
@@ -118,12 +123,20 @@ class Discoveries(_Result):
     def ranking(self) -> Ints:
         """The positions of the tested features, from the most significant to the least."""
         sizes = self.values if self.kind == "one_sided_p" else np.abs(self.values)
-        return _frozen(np.lexsort((-sizes, self.allowances))[: len(self.curve)])
+        return _frozen(np.lexsort((-sizes, self.allowances))[: len(sizes) - self.n_missing])
 
     @cached_property
     def curve(self) -> Ints:
         """The bound among the first 1, 2, ... features of `ranking`."""
-        return _frozen(curve_of(self.allowances, len(self.values) - self.n_missing))
+        if self.case_allowances is None:
+            return _frozen(curve_of(self.allowances, len(self.values) - self.n_missing))
+        return _frozen(
+            np.min([curve_along(each, self.ranking) for each in self.case_allowances], 0)
+        )
+
+    def _bound(self, members: Any) -> int:
+        cases = [self.allowances] if self.case_allowances is None else self.case_allowances
+        return min(bound_of(each[members]) for each in cases)
 
     def among(self, subset: object) -> int:
         """Return a lower bound on the number of non-zero means in a set.
@@ -144,7 +157,7 @@ class Discoveries(_Result):
             warnings.warn(
                 f"Left out {counted(len(unknown), 'unknown label')}: {names}.", stacklevel=2
             )
-        return bound_of(self.allowances[members])
+        return self._bound(members)
 
     def top(self, fdp: float = 0.1) -> Ints:
         """Return the longest top list of which at most a given share is false.
@@ -194,7 +207,7 @@ class Discoveries(_Result):
             except InputError as error:
                 raise type(error).saying("{}: {}", quoted(str(name)), error.message) from None
             size = len(members) - int(np.count_nonzero(np.isnan(self.values[members])))
-            bound = bound_of(self.allowances[members])
+            bound = self._bound(members)
             rows.append(SetBound(str(name), size, bound, bound / max(size, 1), len(unknown)))
             stranger = stranger or next(iter(unknown), None)
         if stranger and self.labels is not None and not any(row.size for row in rows):

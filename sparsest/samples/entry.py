@@ -6,7 +6,7 @@ from sparsest._lib.arguments import Seed
 from sparsest.data.scores import Scores
 from sparsest.samples.design import Question
 from sparsest.samples.pipeline import scored
-from sparsest.samples.statistics.options import Options
+from sparsest.samples.statistics.options import Options, flag
 from sparsest.samples.study import study_of
 
 
@@ -20,12 +20,17 @@ def from_samples(
     rng: Seed = None,
     *,
     coef: Any = None,
-    equal_var: bool = True,
-    moderated: bool | tuple[float, float] = False,
+    equal_var: bool | str = "auto",
+    moderated: bool | str | tuple[float, float] = "auto",
     mask: Any = None,
     samples: Any = None,
     labels: Any = None,
     progress: bool = True,
+    data: Any = None,
+    contrast: Any = None,
+    subject: Any = None,
+    drop_missing: bool = False,
+    factors: int | str = 0,
 ) -> Scores:
     """Test each feature of a sample matrix, with null draws that keep the features' correlation.
 
@@ -84,6 +89,15 @@ def from_samples(
     >>> scores, scores.draws
     (<Scores of 500 t statistics with 18 degrees of freedom>, <999 draws by permutation, seed 1>)
     """
-    options = Options.of(scheme, draws, rng, equal_var, moderated, progress)
-    question = Question(design, covariates, strata, coef)
+    options = Options.of(scheme, draws, rng, equal_var, moderated, factors, progress)
+    question = Question(
+        design,
+        covariates,
+        strata,
+        coef,
+        data,
+        contrast,
+        subject,
+        flag(drop_missing, "drop_missing"),
+    )
     return scored(study_of(x, mask, samples, labels), question, options)

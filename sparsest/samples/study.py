@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest._lib.arrays import Ints
+from sparsest._lib.arrays import Floats, Ints
 from sparsest._lib.wording import listed, quoted
 from sparsest.data.libraries import is_dask, library_of, unwrapped
 from sparsest.data.numbers import real_array
@@ -21,7 +21,9 @@ from sparsest.samples.values import Values
 class Study:
     """The `values`, the names of their `samples` and features (`labels`), and a `sheet` of samples.
 
-    `features` says what the features are, and `notes` what has been done to the values.
+    `features` says what the features are, and `notes` what has been done to the values. `kind` is
+    what the values measure, and `size_factors` how deep each sample is, where those are known.
+    `levels` give each feature's size, if its variance follows that, as for counts.
     """
 
     values: Values
@@ -32,6 +34,19 @@ class Study:
     voxels: Ints | None = None
     grid: Grid | None = None
     notes: tuple[Note, ...] = ()
+    kind: str | None = None
+    size_factors: Floats | None = None
+    levels: Floats | None = None
+
+    def taken(self, rows: Ints) -> Self:
+        """Return the study of some of the samples, in the order given, without its sheet."""
+        return replace(
+            self,
+            values=self.values.taken(rows),
+            samples=None if self.samples is None else self.samples[rows],
+            size_factors=None if self.size_factors is None else self.size_factors[rows],
+            sheet=None,
+        )
 
     def noting(self, *notes: Note) -> Self:
         """Return the study with more notes."""

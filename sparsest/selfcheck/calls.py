@@ -9,7 +9,7 @@ import numpy as np
 
 from sparsest._lib.arrays import Floats
 from sparsest.selfcheck.probes import PROBES
-from sparsest.selfcheck.table import Case
+from sparsest.selfcheck.table import ReferenceCase
 
 
 def _argument(stored: Any) -> Any:
@@ -33,7 +33,7 @@ def _numbers(result: Any) -> Iterator[float]:
         yield from np.asarray(result, dtype=np.float64).ravel().tolist()
 
 
-def call(routine: str, case: Case) -> Floats:
+def call(routine: str, case: ReferenceCase) -> Floats:
     """Return the numbers that `routine`, a probe or a name below `sparsest`, gives."""
     arguments = {name: _argument(stored) for name, stored in case.arguments.items()}
     result = (PROBES.get(routine) or resolve_name(f"sparsest.{routine}"))(**arguments)

@@ -10,13 +10,13 @@ from sparsest import __version__
 from sparsest._lib.arrays import Floats
 from sparsest.selfcheck.calls import call
 from sparsest.selfcheck.report import RoutineAccuracy, Verification
-from sparsest.selfcheck.table import Case, Reference, parse_table, shipped_table
+from sparsest.selfcheck.table import Reference, ReferenceCase, parse_table, shipped_table
 
 # Below this a float has too few digits for a relative error to mean anything.
 _SMALLEST_NORMAL = float(np.finfo(np.float64).tiny)
 
 
-def relative_errors(computed: Floats, case: Case) -> Floats:
+def relative_errors(computed: Floats, case: ReferenceCase) -> Floats:
     """Return the error of each value: infinite for a NaN on either side, or a wrong infinity."""
     expected = np.asarray(case.expected, dtype=np.float64)
     if computed.shape != expected.shape:
@@ -27,7 +27,7 @@ def relative_errors(computed: Floats, case: Case) -> Floats:
     return np.where(np.isnan(errors), np.inf, errors)
 
 
-def _describe(case: Case) -> str:
+def _describe(case: ReferenceCase) -> str:
     text = ", ".join(f"{name}={value!r}" for name, value in case.arguments.items())
     return text if len(text) <= 100 else f"{text[:97]}..."
 

@@ -10,7 +10,7 @@ TABLE_NAME = "reference_values.json"
 
 
 @dataclass(frozen=True)
-class Case:
+class ReferenceCase:
     """One call and its true result, flattened and rounded to the nearest floats.
 
     Errors are relative to the true value, or to `floor` where that is larger: near a zero of an
@@ -33,7 +33,7 @@ class Reference:
 
     routine: str
     tolerance: float
-    cases: list[Case]
+    cases: list[ReferenceCase]
     is_upper_bound: bool = False
 
 
@@ -45,6 +45,6 @@ def shipped_table() -> bytes:
 def parse_table(stored: bytes) -> list[Reference]:
     """Return the references in a stored table."""
     return [
-        Reference(**entry | {"cases": [Case(**case) for case in entry["cases"]]})
+        Reference(**entry | {"cases": [ReferenceCase(**case) for case in entry["cases"]]})
         for entry in json.loads(stored)
     ]

@@ -11,7 +11,7 @@ import sparsest
 from sparsest import theory
 from sparsest.selfcheck import compare
 from sparsest.selfcheck.compare import measure
-from sparsest.selfcheck.table import Case, Reference, shipped_table
+from sparsest.selfcheck.table import Reference, ReferenceCase, shipped_table
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +21,7 @@ def report():
 
 def measured(monkeypatch, computed, expected, floor=0.0):
     monkeypatch.setattr(theory, "a_m", lambda: computed)
-    return measure(Reference("theory.a_m", 1e-13, [Case({}, expected, floor)]))
+    return measure(Reference("theory.a_m", 1e-13, [ReferenceCase({}, expected, floor)]))
 
 
 def test_this_installation_passes(report):
@@ -79,7 +79,10 @@ def test_a_nan_a_wrong_infinity_or_a_wrong_shape_fails(monkeypatch, computed, ex
 
 
 def test_a_missing_routine_is_reported_not_raised():
-    assert "AttributeError" in measure(Reference("theory.gone", 1.0, [Case({}, [1.0])])).failure
+    assert (
+        "AttributeError"
+        in measure(Reference("theory.gone", 1.0, [ReferenceCase({}, [1.0])])).failure
+    )
 
 
 @pytest.mark.parametrize("factor", [1 + 1e-12, math.nan])
@@ -105,5 +108,5 @@ def test_it_needs_only_what_the_package_depends_on(tmp_path):
 @pytest.mark.parametrize(("computed", "passes"), [(1 + 1e-15, True), (1 - 1e-15, False)])
 def test_an_upper_bound_may_err_only_upwards(monkeypatch, computed, passes):
     monkeypatch.setattr(theory, "a_m", lambda: computed)
-    row = measure(Reference("theory.a_m", 1e-13, [Case({}, [1.0])], is_upper_bound=True))
+    row = measure(Reference("theory.a_m", 1e-13, [ReferenceCase({}, [1.0])], is_upper_bound=True))
     assert (row.failure is None) == passes

@@ -50,7 +50,7 @@ def refuse_repeats(files: Sequence[str]) -> None:
 
 def _read_file(
     file: str, name: str, options: ReadOptions, progress: Progress | None, keep: ExitStack | None
-) -> tuple[Sketch, InputRecord, tuple[str, ...], Path | None]:
+) -> tuple[Sketch, InputRecord, tuple[Note, ...], Path | None]:
     """Return a file's sketch, record and notes, and a path from which to read it again."""
     with errors_named(name), ExitStack() as stack:
         raw = standard_input() if file == "-" else stack.enter_context(open(file, "rb"))

@@ -11,8 +11,8 @@ from sparsest.data.draws import NullDraws
 from sparsest.errors import InputError, Note, doubt, remark, say
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.resampling import ranks
+from sparsest.methods.resampling.cases import Cases, joint_counts
 from sparsest.methods.resampling.exceedances import JointCounts
-from sparsest.methods.resampling.statistics import CELLS, TAILS
 from sparsest.model.dependence import Resampled
 
 # Draws are noted as too wide when over a fifth of them lie beyond z = 2.5, where 1.2% should.
@@ -27,16 +27,16 @@ class Resampling:
     nulls_only = True
 
     def bound(self, analysis: Analysis) -> Bound:
-        rank, tables, notes = _read(analysis)
-        value, reaches = ranks.lower_bound(tables, rank)
-        return Bound(value, {name: float(reach) for name, reach in reaches.items()}, notes=notes)
+        cases, notes = _read(analysis)
+        value, reaches = cases.least()
+        components = {name: float(reach) for name, reach in reaches.items()}
+        return Bound(value, components, notes=notes, beside=cases.beside())
 
     def test(self, analysis: Analysis, k0: int) -> tuple[Verdict, int]:
-        rank, tables, notes = _read(analysis)
-        bound, reaches = ranks.lower_bound(tables, rank)
-        log_pvalue = ranks.log_pvalue(ranks.rank_needed(tables, k0), len(tables.counts))
+        cases, notes = _read(analysis)
+        bound, reaches = cases.least()
         checks = tuple(Check(name, float(k), k0 + 1.0, k > k0) for name, k in reaches.items())
-        return Verdict(log_pvalue, bound > k0, float(bound), checks, notes), bound
+        return Verdict(cases.log_pvalue(k0), bound > k0, float(bound), checks, notes), bound
 
     def guarantee(self, analysis: Analysis, error: str) -> str:
         return analysis.model.guarantee(error, analysis.alpha, nulls_only=True)
@@ -66,17 +66,11 @@ def draws_of(analysis: Analysis) -> NullDraws:
     return draws
 
 
-def joint_counts(draws: NullDraws, *, one_sided: bool = False) -> JointCounts:
-    """Count the features by their observed and their drawn cell, in one pass over the draws."""
-    guard = None if draws.guard is None else joint_counts(draws.guard, one_sided=one_sided)
-    return JointCounts(draws.tables(TAILS, draws.cells(TAILS), CELLS), one_sided, guard)
-
-
-def _read(analysis: Analysis) -> tuple[int, JointCounts, tuple[Note, ...]]:
-    draws = draws_of(analysis)
-    tables = joint_counts(draws, one_sided=analysis.model.law.noise.one_sided)
-    notes = tuple(_doubts(tables)) if draws.scheme == "given" else ()
-    return ranks.critical_rank(analysis.alpha, draws.count), tables, notes
+def _read(analysis: Analysis) -> tuple[Cases, tuple[Note, ...]]:
+    draws, one_sided = draws_of(analysis), analysis.model.law.noise.one_sided
+    is_given = draws.scheme == "given"
+    notes = tuple(_doubts(joint_counts(draws, one_sided=one_sided))) if is_given else ()
+    return Cases(draws, analysis.alpha, one_sided), notes
 
 
 def _doubts(tables: JointCounts) -> Iterator[Note]:

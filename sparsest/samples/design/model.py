@@ -23,6 +23,9 @@ class Design:
     Four arrays give equal numbers to samples that are alike: `batches` in their strata and
     categorical covariates, `strata` in the whole nuisance, `values` in what is tested, and `arms`
     in everything. A coordinate along the first tested direction is `unit` times its coefficient.
+
+    `claim` is what a headline says of the features that count. Where the rows are contrasts within
+    subjects, `collapse` makes them from the study's prepared samples.
     """
 
     nuisance: Floats
@@ -33,6 +36,8 @@ class Design:
     arms: Ints
     unit: float
     description: str
+    claim: str = "differ"
+    collapse: Floats | None = None
 
     @property
     def df(self) -> int:

@@ -18,6 +18,10 @@ class Question:
     covariates: Any = None
     strata: Any = None
     coef: Any = None
+    data: Any = None
+    contrast: Any = None
+    subject: Any = None
+    drop_missing: bool = False
 
 
 def designed(study: Study, question: Question) -> tuple[Study, Design]:

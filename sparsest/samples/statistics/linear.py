@@ -75,6 +75,7 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
         df=cells_df + prior_df,
         progress=options.progress,
     )
+    null_draws.exact = given is not None
     if guard is not None and guard.whole is not None:
         null_draws.guard = replace(
             null_draws,
@@ -91,9 +92,9 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
         *notes.on_matrix(study.values.shape, np.max(counts), design.has_intercept),
     )
     if quantisation.n_tested > 1:
-        return Tested(values, None, None, null_draws, said)
+        return Tested(values, None, None, null_draws, said, invariant)
     effects = np.where(is_kept, fit.effects[0] * fit.size / design.unit, np.nan)
-    return Tested(values, float(df), effects, null_draws, said)
+    return Tested(values, float(df), effects, null_draws, said, invariant)
 
 
 def _priors(fit: Fit, design: Design) -> tuple[Prior, Prior]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from sparsest._lib.arguments import Seed, bad_argument, generator, one_of, whole_number
 from sparsest.samples.schemes.choice import SCHEMES
-from sparsest.samples.statistics.moderation import Prior, given_prior
+from sparsest.samples.statistics.moderation import NO_PRIOR, Prior, given_prior
 
 # A design with fewer relabellings is enumerated, so only those that are made meet `MOST_DRAWS`.
 _MOST_ASKED = 10_000_000
@@ -21,9 +21,10 @@ class Options:
     scheme: str
     draws: int
     seed: int
-    equal_var: bool
+    equal_var: bool | str
     prior: Prior | None
     progress: bool
+    factors: int | str = 0
 
     @classmethod
     def of(
@@ -33,6 +34,7 @@ class Options:
         rng: Seed,
         equal_var: object,
         moderated: object,
+        factors: object,
         progress: object,
     ) -> Self:
         """Return the options that these arguments give."""
@@ -41,10 +43,16 @@ class Options:
             one_of(scheme, "scheme", SCHEMES),
             whole_number(draws, "draws", least=1, most=_MOST_ASKED),
             int(seed),
-            flag(equal_var, "equal_var"),
-            given_prior(moderated),
+            "auto" if is_auto(equal_var) else flag(equal_var, "equal_var"),
+            NO_PRIOR if is_auto(moderated) else given_prior(moderated),
             flag(progress, "progress"),
+            "auto" if is_auto(factors) else whole_number(factors, "factors"),
         )
+
+
+def is_auto(value: object) -> bool:
+    """Say whether an argument leaves the choice to the package."""
+    return isinstance(value, str) and value == "auto"
 
 
 def flag(value: object, name: str) -> bool:

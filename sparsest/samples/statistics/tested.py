@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from sparsest._lib.arrays import Floats
+from sparsest._lib.arrays import Floats, Ints
 from sparsest.data.draws import NullDraws
 from sparsest.errors import Note
+from sparsest.samples.statistics.moderation import Prior
 
 
 @dataclass(frozen=True)
@@ -12,7 +13,8 @@ class Tested:
     """A statistic for each feature, or NaN for one that is left out, and the draws of them.
 
     A test of one direction gives t, with its `df` and `effects`. Any other gives the z-scores of
-    its p-values, and neither. The first note says what was tested.
+    its p-values, and neither. The first note says what was tested. `prior` is that of the variances
+    under which the data meet their draws.
     """
 
     values: Floats
@@ -20,3 +22,5 @@ class Tested:
     effects: Floats | None
     draws: NullDraws
     notes: tuple[Note, ...]
+    prior: Prior
+    sample_sizes: Ints | None = None
