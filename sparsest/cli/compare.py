@@ -10,8 +10,9 @@ from sparsest._lib.wording import listed
 from sparsest.analysis import Request, settle
 from sparsest.cli.analysis import analyse
 from sparsest.cli.jobs import check_outputs, finish, options_of
+from sparsest.cli.question import check_question, choices_of, columns_asked, question_of
 from sparsest.data import Scores
-from sparsest.errors import InputError, Term
+from sparsest.errors import InputError
 from sparsest.io.formats.opening import errors_named
 from sparsest.io.interpret.images import is_images
 from sparsest.io.interpret.matrix import read_matrix
@@ -26,28 +27,12 @@ def compare_files(given: dict[str, Any]) -> None:
     images = all(map(is_images, files))
     _check_flags(given, images)
     check_outputs(given, [*files, *filter(None, [sheet_file, given["mask"]])])
-    columns = [*filter(None, [given["test"], given["strata"]]), *given["adjust"]]
     with errors_named(str(sheet_file)):
-        sheet = None if sheet_file is None else SampleSheet.read(sheet_file, columns)
+        sheet = None if sheet_file is None else SampleSheet.read(sheet_file, columns_asked(given))
     x, settings, sheet = _images(given, sheet) if images else _matrix(given, sheet)
-
-    def variables(flag: str, *names: str | None) -> dict[str, list[Any]] | None:
-        with errors_named(str(sheet_file)):
-            return {n: sheet.column(n, flag) for n in names if sheet and n is not None} or None
-
-    design, strata = variables("test", given["test"]), variables("strata", given["strata"])
-    scores = from_samples(
-        x,
-        design,
-        variables("adjust", *given["adjust"]),
-        strata and [str(value) for value in strata[given["strata"]]],
-        given["scheme"],
-        given["draws"],
-        given["seed"],
-        equal_var=not given["welch"],
-        moderated=given["moderated"],
-        **settings,
-    )
+    with errors_named(str(sheet_file)):
+        question = {} if sheet is None else question_of(given, sheet)
+    scores = from_samples(x, **question, **settings, **choices_of(given))
     request = settle(Request(scores, **options_of(given)))
     report = analyse(request, None, has_sigma=True)
     finish(replace(report, inputs=(_record(given, scores, images),)), request, given)
@@ -58,21 +43,14 @@ def _check_flags(given: dict[str, Any], images: bool) -> None:
         raise InputError("several files are given, not all of them images: pass one matrix.")
     if given["mask"] is not None and not images:
         raise InputError.saying("{mask} is for images: leave it out.")
-    for flag in ("test", "adjust", "strata"):
-        if given[flag] and given["samples"] is None:
-            raise InputError.saying("{} names a column of {samples}: pass the sheet.", Term(flag))
-    if given["test"] is None and given["samples"] is not None and not given["adjust"]:
-        raise InputError.saying(
-            "{samples} is given without {test}: name the column to test, or leave the sheet out "
-            "to test each mean against 0."
-        )
+    check_question(given)
 
 
 def _matrix(given: dict[str, Any], sheet: SampleSheet | None) -> tuple[Any, dict[str, Any], Any]:
     (file,) = given["files"]
     names = set() if sheet is None else sheet.cells
     with errors_named(file):
-        matrix = read_matrix(file, names)
+        matrix = read_matrix(file, names, label=given["label"], sheet=given["sheet"])
         if sheet is not None:
             if len(names.intersection(matrix.rows or ())) > len(
                 names.intersection(matrix.columns or ())

@@ -38,6 +38,7 @@ _POSITIVE = _Number("a number above 0", lambda number: number > 0)
 _SIGMA_PART = _Number("a number above 0, LOW:HIGH or unknown", lambda number: number > 0)
 _AT_LEAST_ONE = _Number("a whole number of at least 1", lambda number: number >= 1, whole=True)
 COUNT = _Number("a whole number of at least 0", lambda number: number >= 0, whole=True)
+_FACTORS = _Number("a whole number or auto", lambda number: number >= 0, whole=True)
 
 
 def _sigma(context: click.Context, flag: click.Parameter, text: str | None) -> object:
@@ -49,6 +50,12 @@ def _sigma(context: click.Context, flag: click.Parameter, text: str | None) -> o
     if low > high:
         raise click.BadParameter(f"put the low end first, as in {high:g}:{low:g}.")
     return low, high
+
+
+def _factors(context: click.Context, flag: click.Parameter, text: str | None) -> object:
+    if text is None or text.lower() == "auto":
+        return text and "auto"
+    return _FACTORS.convert(text, flag, context)
 
 
 def _choice(*choices: str) -> click.Choice[str]:
@@ -97,10 +104,37 @@ samples = _together(
     click.option("--samples", metavar="SHEET", help="A table with a row for each sample."),
     click.option("--test", metavar="COLUMN", help="What to test.  [default: each mean against 0]"),
     click.option("--adjust", multiple=True, metavar="COLUMN", help="A covariate; may be repeated."),
+    click.option("--formula", metavar="TEXT", help='The model, such as "~ batch + group".'),
+    click.option(
+        "--contrast", nargs=2, metavar="LEVEL REFERENCE", help="Two levels of --test to compare."
+    ),
     click.option("--strata", metavar="COLUMN", help="Pairs or batches to shuffle within."),
+    click.option("--subject", metavar="COLUMN", help="Who each sample is from, if they repeat."),
+    click.option("--drop-missing", is_flag=True, help="Leave out samples that lack a variable."),
+    click.option("--label", metavar="COLUMN", help="The matrix's column that names the features."),
+    click.option("--sheet", metavar="NAME", help="The matrix's sheet in an Excel workbook."),
     click.option("--mask", metavar="IMAGE", help="Only the voxels where it is not 0."),
-    click.option("--welch", is_flag=True, help="Let two groups have unequal variances."),
-    click.option("--moderated", is_flag=True, help="Moderate the variances, as limma does."),
+    click.option(
+        "--kind",
+        type=_choice("auto", "counts", "abundances", "measurements"),
+        help="What the matrix holds.  [default: auto]",
+    ),
+    click.option("--size-factors", metavar="COLUMN", help="In place of estimated ones."),
+    click.option(
+        "--shift",
+        type=_choice("unknown", "0"),
+        help="0 trusts the normalisation.  [default: unknown for counts and abundances]",
+    ),
+    click.option(
+        "--factors", callback=_factors, metavar="N|auto", help="Hidden factors to remove."
+    ),
+    click.option("--welch", is_flag=True, help="Test means alone, whatever the variances."),
+    click.option("--equal-var", is_flag=True, help="Assume that the groups' variances are equal."),
+    click.option(
+        "--moderated/--no-moderated",
+        default=None,
+        help="Moderate the variances, as limma does.  [default: auto]",
+    ),
     click.option(
         "--scheme",
         type=_choice("auto", "permutation", "sign_flip", "rotation"),
@@ -159,13 +193,25 @@ _IN_SHELL = {
     "design": "--test",
     "covariates": "--adjust",
     "equal_var": "--welch",
+    "data": "the sheet",
+    "coef": "--test",
+    "labels": "--label",
     "from_pvalues": "--kind p",
     "from_samples": "`sparsest compare`",
+}
+_SWITCHES: dict[tuple[str, str | None], str] = {
+    ("equal_var", "True"): "--equal-var",
+    ("equal_var", "False"): "--welch",
+    ("moderated", "True"): "--moderated",
+    ("moderated", "False"): "--no-moderated",
+    ("drop_missing", "True"): "--drop-missing",
 }
 
 
 def as_flag(term: Term) -> str:
     """Spell a term as it is typed on the command line."""
+    if (switch := _SWITCHES.get((term.name, term.value))) is not None:
+        return switch
     flag = _IN_SHELL.get(term.name, "--" + term.name.replace("_", "-"))
     return flag if term.value is None else f"{flag} {term.value}"
 

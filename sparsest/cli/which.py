@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from sparsest.analysis import Request
     from sparsest.cli.which_answer import Answer
 
-_TABLE_ENDINGS = ("", ".tsv", ".tab", ".txt")
+_TABLE_ENDINGS = ("", ".csv", ".tsv", ".tab", ".txt")
 
 flags = _together(
     click.option(
@@ -33,7 +33,7 @@ flags = _together(
     click.option(
         "--out",
         metavar="FILE",
-        help="Write the sets, else the clusters, else the top list as .tsv, or a .nii.gz map.",
+        help="Write the sets, else clusters, else the top list, as .tsv, .csv or a .nii.gz map.",
     ),
 )
 
@@ -64,7 +64,9 @@ def check(given: dict[str, Any], inputs: Sequence[str]) -> None:
         if _is_map(out) and given["clusters"] is None:
             raise InputError(f"--out {out} is a map of clusters: add --clusters Z, or use .tsv.")
         if not _is_map(out) and os.path.splitext(out)[1].lower() not in _TABLE_ENDINGS:
-            raise InputError(f"--out {out} has an unknown ending: use .tsv, or .nii.gz for a map.")
+            raise InputError(
+                f"--out {out} has an unknown ending: use .tsv, .csv, or .nii.gz for a map."
+            )
     if sets is not None and "gene_sets" not in given:
         from sparsest.io.formats.gene_sets import read_gmt
 

@@ -93,7 +93,7 @@ def test_workbooks(sparsest):
         (FRAME, SHEET[1:], "", 'sheet lacks 1 sample (such as "01001")'),
         (FRAME.iloc[:, 1:], SHEET, "", "data lack 1 sample"),
         (FRAME, pd.concat([SHEET, SHEET[:1]]), "", "twice"),
-        (FRAME, SHEET.assign(group=[None, *GROUP[1:]]), "", "no value for 1 sample"),
+        (FRAME, SHEET.assign(group=[None, *GROUP[1:]]), "", "1 sample"),
         (FRAME, SHEET.assign(age=["4o", *AGE[1:]]), "--adjust age", '"4o"'),
         (FRAME, SHEET, "--adjust sex", "pass --adjust with one of"),
         (FRAME, SHEET.assign(batch=GROUP), "--adjust batch", "confounded"),

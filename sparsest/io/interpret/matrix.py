@@ -1,13 +1,14 @@
 """A table as a matrix of numbers, with names for its rows and columns."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sparsest.errors import InputError
+from sparsest._lib.wording import quoted, quoted_list
+from sparsest.errors import InputError, Term
 from sparsest.io.formats.cells import THOUSANDS, is_missing, is_number
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.opening import open_file
@@ -31,15 +32,36 @@ def decimal_mark(cells: list[str]) -> str:
     return "." if all(map(THOUSANDS.fullmatch, commas)) and len(commas) < len(cells) / 2 else ","
 
 
+def column_called(names: Sequence[str], name: str, argument: str) -> int:
+    """Return the place of the one column that `argument` means."""
+    exact = [place for place, each in enumerate(names) if each == name]
+    places = exact or [at for at, each in enumerate(names) if each.lower() == name.lower()]
+    if len(places) != 1:
+        raise InputError.saying(
+            "there {} called {}: pass {} with one of {}.",
+            "are several columns" if places else "is no column",
+            quoted(name),
+            Term(argument),
+            quoted_list(filter(None, names)),
+        )
+    return places[0]
+
+
 def read_matrix(
-    file: str, column_names: Collection[str] = (), row_names: Collection[str] = ()
+    file: str,
+    column_names: Collection[str] = (),
+    row_names: Collection[str] = (),
+    label: str | None = None,
+    sheet: str | None = None,
 ) -> Matrix:
     """Return the matrix in a file. Any names that are given help to find its labels.
 
     Columns of text describe the rows, and the first of them names the rows.
     """
     with ExitStack() as stack:
-        table = open_file(file, Hints(column_names.__contains__, fewest_known=2), stack)
+        table = open_file(
+            file, Hints(column_names.__contains__, fewest_known=2, sheet=sheet), stack
+        )
         if table.array is not None and (values := table.array()).ndim == 2:
             return Matrix(values, None, None)
         if table.array is not None or table.is_image or not table.sample:
@@ -49,6 +71,8 @@ def read_matrix(
             at for at, name in enumerate(names) if name or any(map(str.strip, table.cells(at)))
         ]
         text = [at for at in filled if _describes(table, at, column_names, row_names)]
+        if label is not None:
+            text.insert(0, column_called(names, label, "label"))
         kept = [at for at in filled if at not in text]
         if not kept:
             raise InputError("no column holds numbers: pass a matrix of numbers.")

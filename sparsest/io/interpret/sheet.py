@@ -1,18 +1,23 @@
 """A sample sheet: a row for each sample, matched to the data by name."""
 
+import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
+from unicodedata import normalize
 
-from sparsest._lib.wording import counted, quoted, quoted_list
+from sparsest._lib.wording import quoted, quoted_list
 from sparsest.data.names import places_of
-from sparsest.errors import InputError, Term
+from sparsest.errors import InputError
 from sparsest.io.formats.cells import is_missing, parse_number
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.opening import open_file
 from sparsest.io.formats.table import Selection
-from sparsest.io.interpret.matrix import decimal_mark
+from sparsest.io.interpret.matrix import column_called, decimal_mark
+
+_CODE = re.compile(r"0\d+")
 
 
 @dataclass(frozen=True)
@@ -55,32 +60,36 @@ class SampleSheet:
         places = places_of(samples, column, "the sheet", allows_more=False)
         return replace(self, rows=[self.rows[place] for place in places])
 
-    def column(self, name: str, argument: str) -> list[Any]:
-        """Return a column as numbers if it is all numbers, and otherwise as labels."""
-        exact = [place for place, each in enumerate(self.names) if each == name]
-        places = exact or [i for i, each in enumerate(self.names) if each.lower() == name.lower()]
-        if len(places) != 1:
-            raise InputError.saying(
-                "there {} called {}: pass {} with one of {}.",
-                "are several columns" if places else "is no column",
-                quoted(name),
-                Term(argument),
-                quoted_list(self.names),
-            )
-        cells = [row[places[0]] for row in self.rows]
+    def name_of(self, name: str, argument: str) -> str:
+        """Return the name of the one column that `argument` means."""
+        return self.names[column_called(self.names, name, argument)]
+
+    def labels(self, name: str) -> list[str | None]:
+        """Return a column as it is written, with None for what is missing."""
+        cells = (row[self.names.index(name)] for row in self.rows)
         # "None" is a usual name for a control group.
-        missing = [is_missing(cell) and cell.lower() not in ("none", "null") for cell in cells]
-        if any(missing):
-            raise InputError(
-                f"column {quoted(name)} has no value for {counted(sum(missing), 'sample')}, first "
-                f"in the row of {quoted(self.rows[missing.index(True)][0])}: fill them in, or "
-                "remove those samples from the sheet and the data."
-            )
+        return [
+            None if is_missing(cell) and cell.lower() not in ("none", "null") else cell
+            for cell in map(partial(normalize, "NFC"), cells)
+        ]
+
+    def column(self, name: str, *, is_used: bool) -> list[Any]:
+        """Return a column as numbers if it is all numbers, and otherwise as labels.
+
+        Codes such as 001 are labels. One word among many numbers is an error, if it `is_used`.
+        """
+        labels = self.labels(name)
+        cells = [cell for cell in labels if cell is not None]
         decimal = decimal_mark(cells)
-        numbers = [None if is_missing(cell) else parse_number(cell, decimal) for cell in cells]
-        if 0 < 5 * numbers.count(None) < len(set(numbers)):
+        numbers = {
+            cell: None if is_missing(cell) else parse_number(cell, decimal) for cell in cells
+        }
+        words = [cell for cell in cells if numbers[cell] is None]
+        if is_used and 0 < 5 * len(words) < len(set(numbers.values())):
             raise InputError(
-                f"column {quoted(name)} holds numbers, and also "
-                f"{quoted(cells[numbers.index(None)])}: correct that cell."
+                f"column {quoted(name)} holds numbers, and also {quoted(words[0])}: correct that "
+                "cell."
             )
-        return cells if None in numbers else numbers
+        if words or any(map(_CODE.fullmatch, cells)):
+            return labels
+        return [None if cell is None else numbers[cell] for cell in labels]
