@@ -1,11 +1,14 @@
 # From Bioconductor's containers and R's designs to the arguments of Python's from_samples.
 
 from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, scheme = "auto",
-                         draws = 999, rng = NULL, coef = NULL, equal_var = TRUE, moderated = FALSE,
-                         mask = NULL, samples = NULL, labels = NULL, progress = TRUE,
-                         assay = NULL) {
+                         draws = 999, rng = NULL, coef = NULL, equal_var = "auto",
+                         moderated = "auto", mask = NULL, samples = NULL, labels = NULL,
+                         progress = TRUE, assay = NULL, data = NULL, contrast = NULL,
+                         subject = NULL, drop_missing = FALSE, kind = "auto", size_factors = NULL,
+                         shift = NULL, factors = 0) {
   arguments <- given_arguments()
-  held <- unpacked(x, assay)
+  held <- unpacked(x, assay, kind)
+  arguments <- with_stored_scale(arguments, held)
   if (is.null(samples)) samples <- colnames(held$data)
   if (is.null(labels)) labels <- rownames(held$data)
   if (!is.null(samples)) samples <- as.character(samples)
@@ -31,59 +34,6 @@ from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, sch
   scores$notes <- c(scores$notes, held[["notes"]])
   signal(scores$notes[-1]) # The first says what was tested.
   scores
-}
-
-# The matrix of features by samples in `x`, with any table of the samples and model matrix.
-unpacked <- function(x, assay) {
-  if (is_a(x, "SummarizedExperiment")) {
-    sheet <- as.data.frame(SummarizedExperiment::colData(x), optional = TRUE)
-    assay <- chosen_assay(x, assay)
-    return(list(data = SummarizedExperiment::assay(x, assay), sheet = sheet))
-  }
-  if (!is.null(assay)) refuse("assay applies only to a SummarizedExperiment: leave it out.")
-  if (is_a(x, "ExpressionSet")) {
-    list(data = Biobase::exprs(x), sheet = Biobase::pData(x))
-  } else if (is_a(x, "EList")) {
-    parts <- unclass(x)
-    unweighted <- "The weights of the EList were not used: every sample counts the same."
-    list(
-      data = parts[["E"]], sheet = parts[["targets"]], design = parts[["design"]],
-      notes = if (!is.null(parts[["weights"]])) unweighted
-    )
-  } else if (is_a(x, "DGEList")) {
-    refuse("x is a DGEList of raw counts: pass its log-CPM, edgeR::cpm(x, log = TRUE).")
-  } else if (is_a(x, c("data.frame", "DataFrame"))) {
-    list(data = frame_as_matrix(as.data.frame(x, optional = TRUE)))
-  } else {
-    list(data = x)
-  }
-}
-
-chosen_assay <- function(x, assay) {
-  count <- length(SummarizedExperiment::assays(x))
-  known <- SummarizedExperiment::assayNames(x)
-  if (is.null(assay) && count == 1) {
-    return(1)
-  }
-  if (length(assay) != 1 || !assay %in% (if (is.numeric(assay)) seq_len(count) else known)) {
-    choices <- if (is.null(known)) seq_len(count) else paste0('"', known, '"')
-    refuse("x has ", count, " assays: pass assay, one of ", paste(choices, collapse = ", "), ".")
-  }
-  assay
-}
-
-# A first column of text names the features.
-frame_as_matrix <- function(frame) {
-  labels <- if (.row_names_info(frame) > 0) rownames(frame)
-  if (length(frame) && (is.character(frame[[1]]) || is.factor(frame[[1]]))) {
-    labels <- as.character(frame[[1]])
-    frame[[1]] <- NULL
-  }
-  other <- names(frame)[!vapply(frame, function(each) is.numeric(each) || all(is.na(each)), NA)]
-  if (length(other)) {
-    refuse('Column "', other[1], '" of x is not numeric: keep one column for each sample.')
-  }
-  `rownames<-`(as.matrix(frame), labels)
 }
 
 sendable_matrix <- function(x) {
