@@ -28,6 +28,7 @@ class NullDraws(ABC):
     with what makes them exchangeable. `guard` holds draws under a weaker assumption, too few to
     give the level alone; the data must beat each of them too. `exact` is False where the level is
     measured and not proved. Draws that have `cases` stand for those, of which one need hold.
+    Draws that are far wider than the data's null law say `is_wide`.
     """
 
     count: int
@@ -36,6 +37,7 @@ class NullDraws(ABC):
     assumption: str
     guard: "NullDraws | None" = None
     exact: bool = True
+    is_wide: bool = False
     cases: "tuple[Case, ...]" = ()
 
     @abstractmethod
@@ -57,7 +59,7 @@ class Case:
     The least of the cases' bounds holds if any one case does. A `floor` is a bound that holds in
     this case at the price of one critical rank, and is known without its draws. Only the cases
     `for_sets` enter the bounds for sets. One that `is_guard` lowers the others to a count of means.
-    `shift` is the common factor that the case supposes, as a natural logarithm.
+    `shift` is the common factor that the case supposes, on the scale of the effects.
     """
 
     build: Callable[[], NullDraws]

@@ -6,8 +6,9 @@ from sparsest._lib.arguments import Seed
 from sparsest.data.scores import Scores
 from sparsest.samples.design import Question
 from sparsest.samples.pipeline import scored
+from sparsest.samples.prepare.options import Preparation
 from sparsest.samples.statistics.options import Options, flag
-from sparsest.samples.study import study_of
+from sparsest.samples.study import study_of, with_size_factors
 
 
 def from_samples(
@@ -30,7 +31,11 @@ def from_samples(
     contrast: Any = None,
     subject: Any = None,
     drop_missing: bool = False,
+    kind: str = "auto",
+    size_factors: Any = None,
+    shift: str | int | None = None,
     factors: int | str = 0,
+    layer: str | None = None,
 ) -> Scores:
     """Test each feature of a sample matrix, with null draws that keep the features' correlation.
 
@@ -100,4 +105,6 @@ def from_samples(
         subject,
         flag(drop_missing, "drop_missing"),
     )
-    return scored(study_of(x, mask, samples, labels), question, options)
+    preparation = Preparation.of(kind, shift)
+    study = with_size_factors(study_of(x, mask, samples, labels, layer), size_factors, data)
+    return scored(study, question, preparation, options)

@@ -1,22 +1,116 @@
-"""The one path from a study to its scores: design, statistic, scheme."""
+"""The one path from a study to its scores: kind, design, preparation, statistic, guard."""
 
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from sparsest._lib.arrays import Floats
+from sparsest._lib.wording import counted
+from sparsest.data.draws import AnyOf, Case, NullDraws
 from sparsest.data.scores import Scores
-from sparsest.samples.design import Question, designed
-from sparsest.samples.guards import guard_for
+from sparsest.errors import InputError
+from sparsest.samples.design import Design, Question, designed
+from sparsest.samples.guards import Guard, guard_for
+from sparsest.samples.prepare.choice import kind_note, readings_of, scaled_for
+from sparsest.samples.prepare.kinds import MEASUREMENTS
+from sparsest.samples.prepare.options import Preparation
 from sparsest.samples.prepare.rows import rows_of
-from sparsest.samples.statistics.choice import statistic_for
+from sparsest.samples.prepare.scaled import Scaled
+from sparsest.samples.prepare.shifts import open_shifts
+from sparsest.samples.statistics.choice import Statistic, statistic_for
 from sparsest.samples.statistics.options import Options
 from sparsest.samples.statistics.reported import reported
 from sparsest.samples.study import Study
 
+_THINNED = "once they are normalised (which is estimated)"
+_ANY_SHIFT = "up to one common factor (which is searched for on a grid)"
 
-def scored(study: Study, question: Question, options: Options) -> Scores:
-    """Return a statistic for each feature, with its draws."""
-    study, design = designed(study, question)
+
+def scored(study: Study, question: Question, preparation: Preparation, options: Options) -> Scores:
+    """Return a statistic for each feature, with the draws of each kind that it may be."""
+    found, kinds = [], []
+    readings = readings_of(study, preparation.kind)
+    for reading in readings:
+        own, design = designed(reading, question)
+        if not _compares_samples(design):
+            if reading is not readings[-1]:
+                continue
+            _refuse_preparation(preparation)
+            own = replace(own, kind=MEASUREMENTS, size_factors=None)
+        try:
+            found.append(_scored(own, design, preparation, options))
+            kinds.append(str(own.kind))
+        except InputError:
+            # Values that cannot be analysed as counts are not in doubt after all.
+            if reading is readings[-1]:
+                raise
+    how = "as stated" if preparation.kind != "auto" or study.kind else "by their look"
+    scores = min(found, key=lambda each: float(np.nansum(np.square(each.values))))
+    if len(found) > 1:
+        draws = [each.draws for each in found if each.draws is not None]
+        assert scores.draws is not None
+        either = ", or else ".join(dict.fromkeys(each.assumption for each in draws))
+        scores = replace(
+            scores, draws=AnyOf(scores.draws, map(Case.of, draws), either, exact=False)
+        )
+    if preparation.kind == MEASUREMENTS:
+        return scores
+    return replace(scores, notes=(scores.notes[0], kind_note(kinds, how), *scores.notes[1:]))
+
+
+def _compares_samples(design: Design) -> bool:
+    """Say whether adding a number to every value leaves the test as it is."""
+    return design.has_intercept or design.collapse is not None
+
+
+def _refuse_preparation(preparation: Preparation) -> None:
+    if preparation.kind not in ("auto", MEASUREMENTS) or preparation.is_shift_unknown:
+        raise InputError.saying(
+            "each mean is tested against 0, which says nothing of counts, abundances or a common "
+            "shift: pass a {design} that compares samples, or leave out {kind} and {shift}."
+        )
+
+
+@dataclass(frozen=True)
+class _Stages:
+    """What was settled at the likeliest shift, and serves every other."""
+
+    scaled: Scaled
+    statistic: Statistic
+    guard: Guard
+
+    def draws_at(self, shift: Floats) -> NullDraws:
+        rows = rows_of(self.scaled.at(shift), self.scaled.design)
+        return self.guard.draws(rows, self.statistic(rows))
+
+
+def _scored(study: Study, design: Design, preparation: Preparation, options: Options) -> Scores:
+    is_measured = study.kind == MEASUREMENTS
+    is_unknown = (
+        not is_measured if preparation.is_shift_unknown is None else preparation.is_shift_unknown
+    )
+    options = options.for_values(moderates=not is_measured)
+    scaled = scaled_for(study, design, options.seed, is_shift_unknown=is_unknown)
+    design = scaled.design
+    shifts = open_shifts(scaled, options) if is_unknown else []
+    study = scaled.at(shifts[0].at if shifts else np.zeros(design.tested.shape[1]))
+
     rows = rows_of(study, design)
-    tested = statistic_for(rows, design, options)(rows)
+    statistic = statistic_for(rows, design, options)
+    tested = statistic(rows)
     guard = guard_for(rows, design, options, tested)
     draws, tested = guard.draws(rows, tested), reported(study, design, options, tested)
+
+    if shifts or not is_measured:
+        stages = _Stages(scaled, statistic, guard)
+        cases = [
+            Case(partial(stages.draws_at, each.at), each.floor, each.for_sets, shift=each.size)
+            for each in shifts
+        ] or [Case.of(draws)]
+        cases[0] = replace(cases[0], build=Case.of(draws).build)
+        assumption = f"{_ANY_SHIFT if shifts else _THINNED}, {draws.assumption}"
+        draws = AnyOf(draws, cases, assumption, exact=False)
     return Scores(
         tested.values,
         kind="p" if tested.df is None else "z",
@@ -28,6 +122,7 @@ def scored(study: Study, question: Question, options: Options) -> Scores:
         notes=(tested.notes[0], *rows.notes, *tested.notes[1:], *guard.notes),
         features=study.features,
         draws=draws,
-        claim=design.claim,
+        claim=design.claim
+        + f", beyond {counted(tested.factors, 'hidden factor')}" * bool(tested.factors),
         sample_sizes=tested.sample_sizes,
     )

@@ -7,12 +7,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsest._lib.arrays import Floats, Ints
-from sparsest._lib.wording import listed, quoted
+from sparsest._lib.arguments import bad_argument
+from sparsest._lib.arrays import Flags, Floats, Ints
+from sparsest._lib.wording import listed, quoted, quoted_list
 from sparsest.data.libraries import is_dask, library_of, unwrapped
-from sparsest.data.numbers import real_array
+from sparsest.data.names import places_of
+from sparsest.data.numbers import as_floats, real_array
 from sparsest.data.scores import Grid
-from sparsest.errors import InputError, InputTypeError, Note, named
+from sparsest.errors import InputError, InputTypeError, Note, doubt, named, remark
 from sparsest.io.interpret.images import is_images, read_images
 from sparsest.samples.values import Values
 
@@ -23,7 +25,8 @@ class Study:
 
     `features` says what the features are, and `notes` what has been done to the values. `kind` is
     what the values measure, and `size_factors` how deep each sample is, where those are known.
-    `levels` give each feature's size, if its variance follows that, as for counts.
+    `levels` give each feature's size, if its variance follows that, as for counts. The
+    features that are `left_out` are constant, and a note has said why.
     """
 
     values: Values
@@ -37,6 +40,11 @@ class Study:
     kind: str | None = None
     size_factors: Floats | None = None
     levels: Floats | None = None
+    left_out: Flags | None = None
+
+    def sample_name(self, row: int) -> str:
+        """Return what a message calls a sample."""
+        return f"number {row + 1}" if self.samples is None else quoted(str(self.samples[row]))
 
     def taken(self, rows: Ints) -> Self:
         """Return the study of some of the samples, in the order given, without its sheet."""
@@ -53,9 +61,14 @@ class Study:
         return replace(self, notes=(*self.notes, *notes))
 
 
-def study_of(x: Any, mask: Any = None, samples: Any = None, labels: Any = None) -> Study:
+def study_of(
+    x: Any, mask: Any = None, samples: Any = None, labels: Any = None, layer: Any = None
+) -> Study:
     """Return `x` as a Study, uncopied where its container allows, with any names given for it."""
-    study = _unpacked(x, mask)
+    is_anndata = hasattr(x, "var_names") and hasattr(x, "X") and mask is None
+    if layer is not None and not is_anndata:
+        raise InputError.saying("{layer} is for an AnnData: leave it out.")
+    study = _from_anndata(x, layer) if is_anndata else _unpacked(x, mask)
     count, n = study.values.shape
     samples = study.samples if samples is None else samples
     labels = study.labels if labels is None else labels
@@ -64,6 +77,62 @@ def study_of(x: Any, mask: Any = None, samples: Any = None, labels: Any = None) 
         labels=None if labels is None else _names(labels, n, "labels", "features"),
         samples=None if samples is None else _names(samples, count, "samples", "samples"),
     )
+
+
+def with_size_factors(study: Study, given: Any, data: Any) -> Study:
+    """Return the study with these size factors: numbers, by position or by name, or a column."""
+    if given is None:
+        return study
+    if isinstance(given, str):
+        sheet = study.sheet if data is None else data
+        if sheet is None or given not in getattr(sheet, "columns", sheet):
+            raise bad_argument(
+                "size_factors", given, "a number for each sample, or a column of the sheet"
+            )
+        given = sheet[given]
+    if hasattr(given, "keys"):
+        names, given = [str(name) for name in given.keys()], [each for _, each in given.items()]  # noqa: SIM118
+        if study.samples is not None and names != [str(at) for at in range(len(names))]:
+            own = [str(name) for name in study.samples]
+            given = [given[at] for at in places_of(own, names, "size_factors", allows_more=True)]
+    sizes = as_floats(given, "size_factors")
+    if sizes.shape != (study.values.rows,) or not (np.isfinite(sizes) & (sizes > 0)).all():
+        template = "{size_factors} must be {:,} finite numbers above 0: pass one for each sample."
+        raise InputError.saying(template, study.values.rows)
+    return replace(study, size_factors=sizes)
+
+
+def _from_anndata(x: Any, layer: Any) -> Study:
+    """Take X, a layer, or the layer "raw", which is `.raw` unless a layer has that name."""
+    layers = {name: each for name, each in getattr(x, "layers", {}).items() if name is not None}
+    raw, names = getattr(x, "raw", None), x.var_names
+    if layer is None:
+        data = x.X
+    elif isinstance(layer, str) and layer in layers:
+        data = layers[layer]
+    elif isinstance(layer, str) and layer == "raw" and raw is not None:
+        data, names = raw.X, raw.var_names
+    else:
+        known = [*layers, *["raw"] * (raw is not None)]
+        raise bad_argument(
+            "layer", layer, f"one of {quoted_list(known)}" if known else "none, as x has none"
+        )
+    if data is None:
+        raise InputError.saying("{x} is an AnnData without X: pass one of its layers as {layer}.")
+    study = Study(
+        _values(data), getattr(x, "obs_names", None), names, getattr(x, "obs", None), "genes"
+    )
+    if layer == "counts":
+        study = replace(study, kind="counts")
+    elif layer is None and "counts" in layers:
+        note = 'X was used, and not the layer "counts": to allow for depth, pass that as {layer}.'
+        study = study.noting(doubt("unused_in_object", note))
+    if stored := [
+        name for name in ("size_factors", "size_factor") if name in getattr(x, "obs", ())
+    ]:
+        note = "The stored size factors were not used: to use them, pass {} as {size_factors}."
+        study = study.noting(remark("stored_size_factors", note, quoted(stored[0])))
+    return study
 
 
 def _unpacked(x: Any, mask: Any) -> Study:
@@ -76,10 +145,6 @@ def _unpacked(x: Any, mask: Any) -> Study:
         )
     if mask is not None:
         raise InputError.saying("{mask} is for images: select the columns of {x} instead.")
-    if hasattr(x, "obs_names") and hasattr(x, "X"):
-        if x.X is None:
-            raise InputError.saying("{x} is an AnnData without X: assign one of its layers to X.")
-        return Study(_values(x.X), x.obs_names, x.var_names, x.obs, "genes")
     if library_of(x) in ("pandas", "polars") and hasattr(x, "columns"):
         return _from_frame(x)
     if library_of(x) == "xarray" and getattr(x, "ndim", None) == 2:

@@ -22,6 +22,7 @@ _VALUES_IN_BLOCK = 1 << 19
 _FEWEST_IN_BLOCK, _MOST_IN_BLOCK = 32, 8192
 _BLOCKS_IN_TASK = 8
 _FAN_IN = 4
+_FEWEST_SEEN = 200
 _MOST_BYTES_HELD = 128_000_000
 
 
@@ -63,6 +64,23 @@ class Values:
         size = self.rows * self.shape[1] * np.dtype(dtype).itemsize
         return size <= _MOST_BYTES_HELD and not is_dask(self.source)
 
+    def held(self) -> Self:
+        """Return the values with their steps taken once and for all, if there is room for that."""
+        return (
+            replace(self, source=self.gathered(_Every(1)), steps=())
+            if self.can_hold(float)
+            else self
+        )
+
+    def glance(self, most: int) -> Floats:
+        """Return features that are evenly spread over the matrix: about `most` values, or all."""
+        wanted = max(most // self.rows, _FEWEST_SEEN)
+        return np.asarray(self.gathered(_Every(-(-self.shape[1] // wanted))))
+
+    def totals(self) -> Floats:
+        """Return the sum of each sample's values, without those that are missing."""
+        return np.asarray(self.gathered(_row_sums).sum(axis=1))
+
     def gathered(self, summary: Callable[[int, Floats], Any]) -> Any:
         """Return the summaries of all blocks side by side. Their last axis is the features."""
         return np.concatenate(self.summed(_Each(summary)), axis=-1)
@@ -98,6 +116,18 @@ class _Taken:
 
     def __call__(self, start: int, block: Floats) -> Floats:
         return block[self.rows]
+
+
+@dataclass(frozen=True)
+class _Every:
+    stride: int
+
+    def __call__(self, start: int, block: Floats) -> Floats:
+        return np.ascontiguousarray(block[:, -start % self.stride :: self.stride])
+
+
+def _row_sums(start: int, block: Floats) -> Floats:
+    return np.asarray(block.sum(axis=1, where=np.isfinite(block), keepdims=True))
 
 
 @dataclass(frozen=True)

@@ -53,12 +53,18 @@ class Experiment:
         return sparsest.estimate_sparsity(self.scores(draws, rng, **options)).lower_bound
 
 
-def load(name: str, voxel_step: int = 1) -> Experiment:
-    """Read a data set with its real labels, from the folder that SPARSEST_PUBLIC_DATA names."""
+def public_folder() -> Path:
+    """Return the folder of public data, which SPARSEST_PUBLIC_DATA names."""
     beside = Path(__file__).resolve().parents[3] / "shared" / "data"
     folder = Path(os.environ.get("SPARSEST_PUBLIC_DATA", beside))
     if not folder.is_dir():
         raise click.ClickException("public data not found: set SPARSEST_PUBLIC_DATA to its folder")
+    return folder
+
+
+def load(name: str, voxel_step: int = 1) -> Experiment:
+    """Read a data set with its real labels."""
+    folder = public_folder()
     if name == "wager":
         image: Any = nibabel.load(folder / "wager_contrasts.nii.gz")
         voxels = image.get_fdata().reshape(-1, image.shape[-1])

@@ -11,7 +11,7 @@ from sparsest.samples.schemes.rotations import Rotations
 from sparsest.samples.statistics import notes
 from sparsest.samples.statistics.draws import SampleDraws
 from sparsest.samples.statistics.fitting import Fit, Fitter, statistics
-from sparsest.samples.statistics.moderation import NO_PRIOR, Prior, fitted_prior
+from sparsest.samples.statistics.moderation import NO_PRIOR, Prior, prior_among
 from sparsest.samples.statistics.options import Options
 from sparsest.samples.statistics.quantisation import quantisation_for
 from sparsest.samples.statistics.tested import Tested
@@ -47,7 +47,7 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
         )
     if given != NO_PRIOR and np.abs(np.log10(fit.size[is_kept])).max() > _MOST_DIGITS:
         raise InputError.saying("{x} is too large or too small for {moderated}: rescale it.")
-    prior, invariant = _priors(fit, design) if given is None else (given, given)
+    prior, invariant = _priors(fit, design, study) if given is None else (given, given)
     if prior.df:
         pooled = int(is_kept.sum()) * df if given is None else _MOST_PRIOR_DF
         df = min(df + prior.df, pooled)
@@ -57,7 +57,8 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
     # A prior adds its own sum of squares to each feature's.
     ceilings, prior_df = np.full(n, quantisation.ceiling()), min(invariant.df, _MOST_PRIOR_DF)
     if prior_df:
-        ceilings[is_kept] *= 1 + prior_df * invariant.variance / (fit.total * fit.size**2)[is_kept]
+        variances = np.broadcast_to(invariant.variance, n)[is_kept]
+        ceilings[is_kept] *= 1 + prior_df * variances / (fit.total * fit.size**2)[is_kept]
     ceilings = np.minimum(ceilings, np.finfo(quantisation.dtype).max).astype(quantisation.dtype)
     observed = tuple(np.concatenate(arrays, axis=1)[0] for arrays in zip(*parts, strict=True))
     null_draws = SampleDraws(
@@ -97,13 +98,12 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
     return Tested(values, float(df), effects, null_draws, said, invariant)
 
 
-def _priors(fit: Fit, design: Design) -> tuple[Prior, Prior]:
+def _priors(fit: Fit, design: Design, study: Study) -> tuple[Prior, Prior]:
     """Return limma's prior, and the one for the draws, fitted to sums that no draw changes."""
-    kept = fit.total > 0
-    units = fit.size[kept] ** 2
+    kept, units = fit.total > 0, fit.size**2
     return (
-        fitted_prior(fit.residual[kept] * units, design.df),
-        fitted_prior(fit.total[kept] * units, design.df + design.tested.shape[1]),
+        prior_among(kept, fit.residual * units, design.df, study.levels),
+        prior_among(kept, fit.total * units, design.df + design.tested.shape[1], study.levels),
     )
 
 

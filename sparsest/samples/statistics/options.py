@@ -1,6 +1,6 @@
 """The arguments of `from_samples` that say how to test, checked before any value is read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Self
 
@@ -25,6 +25,11 @@ class Options:
     prior: Prior | None
     progress: bool
     factors: int | str = 0
+    is_prior_auto: bool = False
+
+    def for_values(self, *, moderates: bool) -> Self:
+        """Return the options for a kind of values whose variances it `moderates` by default."""
+        return replace(self, prior=None) if moderates and self.is_prior_auto else self
 
     @classmethod
     def of(
@@ -47,6 +52,7 @@ class Options:
             NO_PRIOR if is_auto(moderated) else given_prior(moderated),
             flag(progress, "progress"),
             "auto" if is_auto(factors) else whole_number(factors, "factors"),
+            is_auto(moderated),
         )
 
 

@@ -14,7 +14,7 @@ class Tested:
 
     A test of one direction gives t, with its `df` and `effects`. Any other gives the z-scores of
     its p-values, and neither. The first note says what was tested. `prior` is that of the variances
-    under which the data meet their draws.
+    under which the data meet their draws, and `factors` the number of hidden factors removed.
     """
 
     values: Floats
@@ -24,3 +24,4 @@ class Tested:
     notes: tuple[Note, ...]
     prior: Prior
     sample_sizes: Ints | None = None
+    factors: int = 0

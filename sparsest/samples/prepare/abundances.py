@@ -1,0 +1,107 @@
+"""Abundances, such as TPM, proportions and intensities: positive, not logged, of unknown depth."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sparsest._lib.arrays import Floats
+from sparsest._lib.wording import counted
+from sparsest.errors import remark
+from sparsest.samples.design import Design
+from sparsest.samples.prepare import depths
+from sparsest.samples.prepare.features import without
+from sparsest.samples.prepare.scaled import Scaled
+from sparsest.samples.study import Study
+
+# Below about so many reads, the logarithm's mean depends on the depth, which is unknown here.
+FEWEST_READS = 10
+_VALUES_SEEN = 1 << 19
+# The least values of each sample that must lie on a lattice, and how closely, in its steps.
+_LEAST_VALUES, _ON_LATTICE = 30, 0.05
+
+
+@dataclass(frozen=True)
+class _Counted:
+    units: Floats
+
+    def __call__(self, start: int, block: Floats) -> Floats:
+        return np.asarray(np.rint(block / self.units[:, None]))
+
+
+def as_counts(study: Study) -> Study | None:
+    """Return the counts, if each sample is whole numbers times a unit of its own, as CPM are."""
+    units = []
+    for row in study.values.glance(_VALUES_SEEN):
+        least = np.unique(row[row > 0])[:_LEAST_VALUES]
+        if len(least) < 5:
+            return None
+        unit = np.diff(least, prepend=0).min()
+        steps = np.rint(least / unit)
+        unit = least @ steps / (steps @ steps)
+        if steps[0] > 100 or np.abs(least / unit - np.rint(least / unit)).max() > _ON_LATTICE:
+            return None
+        units.append(unit)
+    if np.ptp(units) <= 1e-3 * max(units):  # One unit for all is only the rounding of the file.
+        return None
+    sizes = None if study.size_factors is None else study.size_factors / units
+    note = remark(
+        "counts_recovered",
+        "Each sample is whole numbers times a factor of its own, so those numbers were used.",
+    )
+    values = study.values.then(_Counted(np.array(units)))
+    return replace(study, values=values, size_factors=sizes, kind="counts").noting(note)
+
+
+@dataclass(frozen=True)
+class _Means:
+    sizes: Floats
+
+    def __call__(self, start: int, block: Floats) -> Floats:
+        is_known = np.isfinite(block)
+        return np.asarray(
+            (1 / self.sizes) @ np.where(is_known, block, 0) / np.maximum(is_known.sum(axis=0), 1)
+        )
+
+
+def scaled_abundances(study: Study, design: Design) -> Scaled:
+    """Return the abundances that lie well above the limit of detection in every sample."""
+    seen = study.values.glance(_VALUES_SEEN)
+    seen = seen[:, (seen > 0).any(axis=0)]
+    if are_intensities := bool(seen.size and zeros_are_missing(seen[seen > 0])):
+        seen = np.where(seen > 0, seen, np.nan)
+    sizes = (
+        depths.size_factors(seen)
+        if study.size_factors is None
+        else depths.centred(study.size_factors)
+    )
+    means = study.values.gathered(_Means(sizes))
+    # A count is 0 in over half the samples where its mean is below 0.7. So if a share of the
+    # shallowest sample is 0, that share of the features has a mean below about one of its reads.
+    zeros = (seen == 0).mean(axis=1).max(initial=0)
+    limit = float(np.quantile(means[means > 0], zeros)) if zeros else 0.0
+    is_rare = (means < FEWEST_READS * limit) | (means == 0)
+    is_rare &= True if study.left_out is None else ~study.left_out
+    study = replace(without(study, is_rare), levels=np.log2(np.where(means > 0, means, 1)))
+    if are_intensities:
+        study = study.noting(
+            remark("zeros_missing", "No value lies near 0, so zeros were taken as missing.")
+        )
+    if is_rare.any():
+        template = (
+            "Left out as too near the limit of detection, with a mean under {:.3g}: {}. The "
+            "counts themselves would keep more."
+        )
+        study = study.noting(
+            remark(
+                "left_out_rare",
+                template,
+                FEWEST_READS * limit,
+                counted(int(is_rare.sum()), "feature"),
+            )
+        )
+    return Scaled(study, design, np.log2(sizes), limit)
+
+
+def zeros_are_missing(positive: Floats) -> bool:
+    """Say whether no value comes near 0, as with intensities. Reads come in ones and twos."""
+    return bool(positive.min() > 100)
