@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from sparsest.selfcheck import verify
     from sparsest.sketch import Sketch
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 _moved.install()
 
 # Names load on first use, so that `sparsest --help` does not wait for SciPy.

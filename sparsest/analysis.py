@@ -1,5 +1,6 @@
 """From a request to its data, its model and its method, once."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,17 +17,24 @@ from sparsest._lib.arguments import (
 from sparsest.data import Scores, Source, WithoutMissing, as_floats, scores_of
 from sparsest.data.given_draws import given_draws
 from sparsest.diagnostics.notes import resembles_pvalues
-from sparsest.errors import InputError, Note
+from sparsest.errors import InputError, Note, doubt
 from sparsest.io.interpret.objects import recognised, with_each_df
 from sparsest.methods.choice import choose
 from sparsest.methods.dataset import Dataset, dataset_of
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.table import METHODS, Entry
 from sparsest.model import Model, TopHits, Whole
-from sparsest.model.dependence import dependence_of
+from sparsest.model.dependence import ARBITRARY, Resampled, dependence_of
 from sparsest.model.law import law_of
 from sparsest.model.scale import Known, Scale, Sigma, scale_of
 from sparsest.sketch import Sketch
+
+_DRAWS_UNUSED = doubt(
+    "draws_unused",
+    "This result does not use the null draws, and so lacks their allowance for a common shift or "
+    "for unequal variances. It can be far too high: quote {estimate_sparsity} without "
+    "{dependence}.",
+)
 
 
 @dataclass(frozen=True)
@@ -41,8 +49,9 @@ class Sketched:
 class Request:
     """What Python, R and the command line ask for, in the words of `estimate_sparsity`.
 
-    `uses_draws` is False for an analysis that has no use for the draws of Scores. `settle` fills
-    in `data` and `notes`.
+    `uses_draws` is False for an analysis that has no use for the draws of Scores, and
+    `needs_independence` marks one that has no form for any dependence. `settle` fills in `data`
+    and `notes`.
     """
 
     y: Any
@@ -58,6 +67,7 @@ class Request:
     dependence: str | None = None
     null_draws: object = None
     uses_draws: bool = True
+    needs_independence: bool = False
     data: Dataset | None = None
     notes: tuple[Note, ...] = ()
 
@@ -95,7 +105,11 @@ def settle(request: Request) -> Request:
 
 
 def prepare(request: Request) -> tuple[Analysis, Entry]:
-    """Return the analysis, and its method's entry in the table."""
+    """Return the analysis, and its method's entry in the table.
+
+    Features of a correlated kind, such as genes, get the model of any dependence, unless the
+    request states another or can be served only under independence.
+    """
     request = settle(request)
     y, data, df, scale = request.y, request.data, request.df, scale_of(request.sigma)
     assert data is not None
@@ -110,11 +124,21 @@ def prepare(request: Request) -> tuple[Analysis, Entry]:
     is_auto = request.method == "auto"
     if is_auto and not isinstance(scale, Known) and df is None and data.were_pvalues:
         kind = "p"
-    draws = y.draws if isinstance(y, Scores) and request.uses_draws else None
-    dependence = dependence_of(request.dependence, request.block_size, draws)
+    draws, claim = (y.draws, y.claim) if isinstance(y, Scores) else (None, None)
+    dependence = dependence_of(
+        request.dependence, request.block_size, draws if request.uses_draws else None
+    )
     model = Model(law_of(kind, df), scale, dependence, TopHits() if data.n > sketch.n else Whole())
+    if sketch.features and not (dependence.is_stated or request.needs_independence):
+        cautious = replace(model, dependence=replace(ARBITRARY, is_stated=False))
+        with suppress(InputError):
+            choose(request.method, cautious)
+            model = cautious
+    notes = request.notes
+    if draws is not None and draws.cases and not isinstance(dependence, Resampled):
+        notes = (*notes, _DRAWS_UNUSED)
     rng = None if request.rng is None else generator(request.rng)
-    analysis = Analysis(data, model, probability(request.alpha, "alpha"), rng, request.notes)
+    analysis = Analysis(data, model, probability(request.alpha, "alpha"), rng, notes, claim)
     return analysis, choose(request.method, model)
 
 

@@ -10,14 +10,14 @@ from sparsest._lib.arguments import positive_number, whole_number
 from sparsest._lib.findings import FALSE_BOUND, FALSE_REJECTION
 from sparsest.analysis import Request, prepare
 from sparsest.data import numbers_in
-from sparsest.diagnostics.notes import doubtfully_independent, notes_on
+from sparsest.diagnostics.notes import correlated_features, notes_on
 from sparsest.errors import InputError, Note
 from sparsest.methods.choice import choose
 from sparsest.methods.protocol import Analysis
 from sparsest.methods.sharp import profile
 from sparsest.methods.table import Entry
-from sparsest.model.dependence import ARBITRARY, Resampled
-from sparsest.model.scale import Known, Scale, Sigma, Unknown, scale_of
+from sparsest.model.dependence import ARBITRARY, INDEPENDENT, Resampled
+from sparsest.model.scale import Known, Scale, Sigma, scale_of
 from sparsest.results import EffectProfile, SigmaSensitivity, SparsityEstimate, SparsityTest
 
 
@@ -38,10 +38,10 @@ def estimate_sparsity(
 ) -> SparsityEstimate:
     """Return a lower confidence bound on how many of the means behind `y` are non-zero.
 
-    The bound exceeds the number of non-zero means with probability at most `alpha`, at every n.
-    Without `dependence` or null draws, it assumes y_i = theta_i + sigma * Z_i with independent
-    standard normal Z_i. Genes, voxels and variants are not independent: for those, pass the
-    result of :func:`from_samples`, or ``dependence="any"``.
+    The bound exceeds the number of non-zero means with probability at most `alpha`. For a plain
+    vector it assumes y_i = theta_i + sigma * Z_i with independent standard normal Z_i. Where `y`
+    is known to hold genes, voxels or variants, which are correlated, it allows for any dependence;
+    the result of :func:`from_samples` gives a tighter bound on those.
 
     Parameters
     ----------
@@ -73,14 +73,16 @@ def estimate_sparsity(
         Used only by "minimax" when sigma is not known, which trims at a random threshold.
     dependence : {"independent", "positive", "any"}, optional
         What is assumed of the joint law. Left out, it is that of the null draws if there are any,
-        and otherwise independence. With a range of sigma, "positive" and "any" use its top.
+        "any" for genes, voxels and variants (unless `method` or an unknown `sigma` needs
+        independence), and otherwise independence. With a range of sigma, "positive" and "any" use
+        its top.
     null_draws : array-like or iterable, optional
         The same statistics from shuffled labels: draws by features, or rows or blocks of that.
 
     Returns
     -------
     SparsityEstimate
-        `lower_bound`, the `guarantee` that it has, and `any_dependence` beside it.
+        `lower_bound`, the `guarantee` that it has, and `any_dependence` and `independent`.
 
     Raises
     ------
@@ -130,7 +132,7 @@ def estimate_of(request: Request) -> SparsityEstimate:
         sigma_at_bound=bound.sigma_at_bound,
         guarantee=entry.method.guarantee(analysis, FALSE_BOUND),
         **_setting(analysis, entry, bound.notes),
-        **_under_any_dependence(analysis, None),
+        **_other_readings(analysis, None, (bound.value, None)),
         **bound.beside,  # type: ignore[arg-type]
     )
 
@@ -219,7 +221,7 @@ def verdict_on(k0: int, request: Request) -> SparsityTest:
         checks=verdict.checks,
         guarantee=entry.method.guarantee(analysis, FALSE_REJECTION),
         **_setting(analysis, entry, verdict.notes),
-        **_under_any_dependence(analysis, k0),
+        **_other_readings(analysis, k0, (bound, verdict.log_pvalue)),
     )
 
 
@@ -271,10 +273,8 @@ def effect_profile(
         raise InputError.saying(
             "{thresholds} are sizes of means: pass finite numbers of at least 0."
         )
-    request = Request(
-        y, sigma, alpha, "auto", nan_policy, df, block_size, resolution, uses_draws=False
-    )
-    analysis, entry = prepare(request)
+    request = Request(y, sigma, alpha, "auto", nan_policy, df, block_size, resolution)
+    analysis, entry = prepare(replace(request, uses_draws=False, needs_independence=True))
     problem, whole = profile.problem_of(analysis), entry.method.bound(analysis)
     lower, upper = profile.bounds(problem, sizes, scale.low, analysis.alpha, whole.value)
     error = "one or more of these bounds fails"
@@ -341,6 +341,7 @@ def sigma_sensitivity(
     notes = next((bound.notes for bound in bounds if bound.notes), ())
     setting = _setting(under(span), entry, notes)
     setting["assumes"] = under(listed).model.label
+    setting["exact"] = True  # Each sigma is known.
     return SigmaSensitivity(
         sigmas=levels,
         lower_bounds=tuple(bound.value for bound in bounds),
@@ -366,24 +367,38 @@ def _setting(analysis: Analysis, entry: Entry, notes: tuple[Note, ...] = ()) -> 
         "resolution": data.reading.resolution,
         "dependence": model.dependence.name,
         "assumes": model.label,
-        "correlated": doubtfully_independent(analysis),
-        "exact": draws.exact
-        if draws
-        else entry.name != "minimax" or isinstance(model.scale, Known),
+        "correlated": correlated_features(analysis),
+        "features": data.sketch.features,
+        "claim": analysis.claim,
+        "exact": model.exact and (entry.name != "minimax" or isinstance(model.scale, Known)),
         **({"scheme": draws.scheme, "draws": draws.count, "seed": draws.seed} if draws else {}),
     }
 
 
-def _under_any_dependence(analysis: Analysis, k0: int | None) -> dict[str, Any]:
-    """Return the fields of the reading that needs no independence, where there is one."""
-    if isinstance(analysis.model.scale, Unknown):
-        return {}
-    analysis = replace(analysis, model=replace(analysis.model, dependence=ARBITRARY))
-    method = choose("auto", analysis.model).method
-    if k0 is None:
-        fields: dict[str, Any] = {"any_dependence": method.bound(analysis).value}
-    else:
-        verdict, bound = method.test(analysis, k0)
-        fields = {"any_dependence": bound, "any_dependence_log_pvalue": verdict.log_pvalue}
-    error = FALSE_BOUND if k0 is None else FALSE_REJECTION
-    return fields | {"any_dependence_guarantee": method.guarantee(analysis, error)}
+def _other_readings(
+    analysis: Analysis, k0: int | None, own: tuple[int, float | None]
+) -> dict[str, Any]:
+    """Return the fields of any dependence and of independence, for each that has a bound.
+
+    `own` is the bound of the analysis itself, with the logarithm of its p-value if it tests `k0`.
+    """
+    fields: dict[str, Any] = {}
+    for name, dependence in {"any_dependence": ARBITRARY, "independent": INDEPENDENT}.items():
+        other = replace(analysis, model=replace(analysis.model, dependence=dependence))
+        try:
+            method = choose("auto", other.model).method
+            if dependence.name == analysis.model.dependence.name:
+                fields[name], log_pvalue = own
+            elif k0 is None:
+                fields[name] = method.bound(other).value
+            else:
+                verdict, fields[name] = method.test(other, k0)
+                log_pvalue = verdict.log_pvalue
+        except InputError:
+            continue
+        if k0 is not None:
+            fields[f"{name}_log_pvalue"] = log_pvalue
+        if dependence is ARBITRARY:
+            error = FALSE_BOUND if k0 is None else FALSE_REJECTION
+            fields["any_dependence_guarantee"] = method.guarantee(other, error)
+    return fields

@@ -3,24 +3,29 @@
 Stored results lack the fields that were added later, so every such field has a default.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 from sparsest._lib.findings import Check
 from sparsest._lib.records import Record
-from sparsest._lib.wording import describe_confidence, describe_pvalue, paragraph
-from sparsest.errors import Note, Term, in_python
-from sparsest.model.dependence import ARBITRARY
-from sparsest.model.scale import Sigma
+from sparsest._lib.wording import describe_confidence, describe_pvalue, paragraph, printable
+from sparsest.errors import Note, Term, doubt, in_python
+from sparsest.model.dependence import ARBITRARY, INDEPENDENT
+from sparsest.model.scale import Sigma, scale_of
+
+# The notes that say what was counted, or that it cannot be trusted, stand under the headline.
+_LEADING = {"kind": "Note", "guarded": "Note", "correlated": "Caution", "stored": "Caution"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _Result(Record):
     """The setting that every result records.
 
-    `assumes` names the model in a few words, and `guarantee` states it in full. `correlated` says
-    what the features are, such as "genes", where that makes the default of independence doubtful.
+    `assumes` names the model in a few words, and `guarantee` states it in full. `features` and
+    `claim` are the words of the headline, as in Scores. `correlated` repeats `features` where they
+    are of a correlated kind, and neither draws nor an argument state the dependence.
     `n_missing` counts the values left out. `resolution` is the rounding step that was given or
     detected, in the units that were rounded. `scheme`, `draws` and `seed` describe null draws.
     `exact` is False where the guarantee is measured and not proved; `guarantee` says why.
@@ -42,10 +47,22 @@ class _Result(Record):
     draws: int | None = None
     seed: int | None = None
     exact: bool = True
+    features: str | None = None
+    claim: str | None = None
 
     def headline(self) -> Iterable[str]:
-        """Yield the claim, with what it assumes, and then the figures behind it."""
+        """Yield the claim, and then what it assumes and the figures behind it."""
         raise NotImplementedError
+
+    def _counted(self, count: int) -> str:
+        """Return "290 of 12,625 genes differ between A and B"."""
+        if self.claim is None and self.features is None:
+            return f"{count:,} of {self.n:,} means are non-zero"
+        words = f"{self.features or 'features'} {self.claim or 'have a non-zero effect'}"
+        return f"{count:,} of {self.n:,} {printable(words)}"
+
+    def _confidence(self) -> str:
+        return f"{describe_confidence(self.alpha)} confidence"
 
     def _setting(self) -> str:
         parts = [f"method {self.method}"]
@@ -55,11 +72,10 @@ class _Result(Record):
             parts.append(f"{self.draws:,} draws ({self.scheme})")
         if self.seed is not None:
             parts.append(f"seed {self.seed}")
-        return "  " + ", ".join(parts)
+        return "  " + ", ".join(parts + ["approximate level"] * (not self.exact))
 
-    def _body(self, others: Sequence[Self]) -> tuple[Iterable[str], str]:
-        """Return the headline, and the guarantee of its first sentence."""
-        return self.headline(), self.guarantee
+    def _body(self, others: Sequence[Self]) -> Iterable[str]:
+        return self.headline()
 
     def report(
         self,
@@ -68,72 +84,123 @@ class _Result(Record):
         spell: Callable[[Term], str] = in_python,
     ) -> str:
         """Return the printed report, with `others` as further readings of the same `inputs`."""
-        (first, *figures), guarantee = self._body(others)
+        first, *figures = self._body(others)
         # The account of an input has its missing values.
         notes = [
             n.spelled(spell) for n in self.notes if not (inputs and n.code == "missing_values")
         ]
-        codes = {note.code for note in self.notes}
-        caution = [paragraph("Caution", note) for note in notes if note.code == "correlated"]
-        own = [("Note", note) for note in notes if note.code != "correlated"]
+        codes = {"correlated", *(note.code for note in self.notes)}
+        leading = [paragraph(_LEADING[note.code], note) for note in notes if note.code in _LEADING]
+        own = [("Note", note) for note in notes if note.code not in _LEADING]
         theirs = [
             (f"Note, under {other.assumes}", note.spelled(spell))
             for other in others
             for note in other.notes
             if note.code not in codes
         ]
-        labelled = [*(("Read", line) for line in inputs), ("Guarantee", guarantee), *own, *theirs]
-        return "\n".join([first, *caution, *figures, *(paragraph(*each) for each in labelled)])
+        read = [("Read", line) for line in inputs]
+        labelled = [*read, ("Guarantee", self.guarantee), *own, *theirs]
+        return "\n".join([first, *leading, *figures, *(paragraph(*each) for each in labelled)])
 
     def __repr__(self) -> str:
         return self.report()
 
 
+class _Row(NamedTuple):
+    """A figure for comparison. Only that of a test has a p-value."""
+
+    label: str
+    bound: int | None
+    log_pvalue: float | None = None
+    sigma_at_bound: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _Readings(_Result):
-    """A bound under the model, and beside it the bound that holds under any dependence.
-
-    That one is None where sigma is unknown.
-    """
+    """A bound under the model, and beside it those under any dependence and under independence."""
 
     lower_bound: int
     sigma: Sigma
     any_dependence: int | None = None
     any_dependence_guarantee: str | None = None
+    independent: int | None = None
 
-    def _claim(self, *, any_dependence: bool) -> str:
+    def _claim(self) -> str:
         raise NotImplementedError
 
-    def _detail(self, *, any_dependence: bool) -> str:
+    def _own(self) -> _Row:
         raise NotImplementedError
 
-    def _under(self, *, any_dependence: bool) -> str:
-        if any_dependence:
-            return f"under {ARBITRARY.label} between the {self.correlated}"
-        return f"under {self.assumes}"
+    def _detail(self, row: _Row) -> str:
+        raise NotImplementedError
 
-    def _table(self, others: Sequence[Self]) -> Iterator[str]:
-        """Yield a row for each reading, weakest assumption first, if there are several."""
-        rows = [
-            (r.assumes, r.lower_bound, r._detail(any_dependence=False)) for r in (*others, self)
-        ]
-        if self.any_dependence is not None and self.dependence != ARBITRARY.name:
-            rows.insert(
-                0, (ARBITRARY.label, self.any_dependence, self._detail(any_dependence=True))
-            )
-        if len(rows) > 1:
-            width, digits = max(len(row[0]) for row in rows), max(len(f"{self.n:,}"), 8)
-            yield f"  {'under':<{width}}  {'at least':>{digits}}"
-            for label, bound, detail in rows:
-                yield f"  {label:<{width}}  {bound:>{digits},} {bound / self.n:>8.2%}{detail}"
+    def _row(self, label: str, name: str) -> _Row:
+        return _Row(label, getattr(self, name), getattr(self, f"{name}_log_pvalue", None))
 
-    def _body(self, others: Sequence[Self]) -> tuple[Iterable[str], str]:
-        leads = self.correlated is not None and self.any_dependence is not None
-        lines = [self._claim(any_dependence=leads), *self._table(others), self._setting()]
-        return lines, str(self.any_dependence_guarantee) if leads else self.guarantee
+    def _rows(self) -> Iterator[_Row]:
+        if self.dependence == ARBITRARY.name:
+            if self.correlated:
+                label = f"under {INDEPENDENT.label} and {scale_of(self.sigma).label}"
+                yield self._row(label, "independent")
+        # It takes the statistics' law on trust, so it must not seem to outdo the samples' draws.
+        elif not (self.draws and self.claim) or (self.any_dependence or 0) <= self.lower_bound:
+            yield self._row(f"under {ARBITRARY.label}", "any_dependence")
+
+    def _body(self, others: Sequence[Self]) -> Iterator[str]:
+        yield self._claim()
+        yield f"  under {self.assumes}{self._share()}"
+        rows = [*self._rows(), *(other._own() for other in others)]
+        if shown := [(row, row.bound) for row in rows if row.bound is not None]:
+            title, digits = "for comparison", max(len(f"{self.n:,}"), 8)
+            width = max(len(title), *(len(row.label) + 2 for row, _ in shown))
+            yield f"  {title:<{width}}  {'at least':>{digits}}"
+            for row, bound in shown:
+                figures = f"{bound:>{digits},} {bound / self.n:>8.2%}{self._detail(row)}"
+                yield f"    {row.label:<{width - 2}}  {figures}"
+        yield self._setting()
+
+    def _share(self) -> str:
+        return f", a share of {self.lower_bound / self.n:.2%}"
 
     def headline(self) -> Iterable[str]:
-        return self._body(())[0]
+        return self._shown()._body(())
+
+    def report(
+        self,
+        others: Sequence[Self] = (),
+        inputs: Sequence[str] = (),
+        spell: Callable[[Term], str] = in_python,
+    ) -> str:
+        """Return the printed report, with `others` as further readings of the same `inputs`."""
+        return _Result.report(self._shown(), others, inputs, spell)
+
+    def _shown(self) -> Self:
+        """Return the result to print. Version 0.2 led with `any_dependence` on genes."""
+        if not self.correlated or self.features or self.any_dependence is None:
+            return self
+        note = doubt(
+            "stored",
+            "Version 0.2 stored this result. Its fields assume independence, but for those named "
+            "any_dependence: repeat the analysis to get one number in all of them.",
+        )
+        changes: dict[str, Any] = {}
+        if isinstance(self, SparsityTest):
+            log_pvalue = self.any_dependence_log_pvalue or 0.0
+            changes = {"log_pvalue": log_pvalue, "pvalue": math.exp(log_pvalue)}
+            changes |= {"reject": self.any_dependence > self.k0}
+            changes |= {"independent_log_pvalue": self.log_pvalue}
+        return replace(
+            self,
+            lower_bound=self.any_dependence,
+            independent=self.lower_bound,
+            features=self.correlated,
+            dependence=ARBITRARY.name,
+            assumes=ARBITRARY.label,
+            method="markov",
+            guarantee=str(self.any_dependence_guarantee),
+            notes=(note, *self.notes),
+            **changes,
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -143,9 +210,10 @@ class SparsityEstimate(_Readings):
     Attributes
     ----------
     lower_bound : int
-        The bound under the model that `guarantee` states. `proportion` is its share of `n`.
-    any_dependence : int or None
-        The bound that ``dependence="any"`` gives, or None where sigma is unknown.
+        The number that the report leads with, which holds as `guarantee` states. `proportion` is
+        its share of `n`.
+    any_dependence, independent : int or None
+        The bounds that ``dependence="any"`` and ``dependence="independent"`` give, if they do.
     components : dict
         Each part's own bound before rounding.
     sigma_at_bound : float or None
@@ -163,22 +231,23 @@ class SparsityEstimate(_Readings):
     any_difference: int | None = None
     trusted: int | None = None
 
-    def _claim(self, *, any_dependence: bool) -> str:
-        bound = (self.any_dependence or 0) if any_dependence else self.lower_bound
-        return (
-            f"At least {bound:,} of {self.n:,} means are non-zero ({bound / self.n:.2%}), with "
-            f"{describe_confidence(self.alpha)} confidence, "
-            f"{self._under(any_dependence=any_dependence)}."
-        )
+    def _claim(self) -> str:
+        return f"At least {self._counted(self.lower_bound)} ({self._confidence()})"
 
-    def _detail(self, *, any_dependence: bool) -> str:
-        reached = None if any_dependence or not self.lower_bound else self.sigma_at_bound
+    def _own(self) -> _Row:
+        return _Row(f"under {self.assumes}", self.lower_bound, None, self.sigma_at_bound)
+
+    def _rows(self) -> Iterator[_Row]:
+        yield _Row("differ in any way, in spread too", self.any_difference)
+        yield _Row("if the normalisation is trusted", self.trusted)
+        yield from super()._rows()
+
+    def _detail(self, row: _Row) -> str:
+        reached = row.sigma_at_bound if row.bound else None
         return "" if reached is None else f"  reached at sigma = {reached:.3g}"
 
     def _setting(self) -> str:
-        # Without a second reading there is no table to hold the detail.
-        detail = self._detail(any_dependence=False) if self.any_dependence is None else ""
-        return super()._setting() + detail.replace("  ", ", ")
+        return super()._setting() + self._detail(self._own()).replace("  ", ", ")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -195,8 +264,8 @@ class SparsityTest(_Readings):
         The same method's bound at the same alpha.
     checks : tuple
         Each part's `name`, `statistic`, `threshold` and `reject`.
-    any_dependence, any_dependence_log_pvalue
-        The bound and the log p-value that ``dependence="any"`` gives, or None.
+    any_dependence, any_dependence_log_pvalue, independent, independent_log_pvalue
+        The bound and the log p-value with ``dependence="any"`` and ``"independent"``, or None.
     """
 
     k0: int
@@ -206,27 +275,23 @@ class SparsityTest(_Readings):
     statistic: float
     checks: tuple[Check, ...]
     any_dependence_log_pvalue: float | None = None
+    independent_log_pvalue: float | None = None
 
-    def _outcome(self, *, any_dependence: bool) -> tuple[str, str]:
-        reject, log_pvalue = self.reject, self.log_pvalue
-        if any_dependence:
-            reject = (self.any_dependence or 0) > self.k0
-            log_pvalue = self.any_dependence_log_pvalue or 0.0
-        return "rejected" if reject else "not rejected", describe_pvalue(log_pvalue)
-
-    def _claim(self, *, any_dependence: bool) -> str:
-        outcome, pvalue = self._outcome(any_dependence=any_dependence)
+    def _claim(self) -> str:
         return (
-            f"Hypothesis: at most {self.k0:,} of {self.n:,} means are non-zero, "
-            f"{self._under(any_dependence=any_dependence)}.\n"
-            f"{outcome.capitalize()} at alpha = {self.alpha:g}: p-value {pvalue}."
+            f"Hypothesis: at most {self._counted(self.k0)}.\n"
+            f"{'Rejected' if self.reject else 'Not rejected'} at alpha = {self.alpha:g}: "
+            f"{'' if self.exact else 'approximate '}p-value {describe_pvalue(self.log_pvalue)}."
         )
 
-    def _detail(self, *, any_dependence: bool) -> str:
-        return "  {}, p-value {}".format(*self._outcome(any_dependence=any_dependence))
+    def _own(self) -> _Row:
+        return _Row(f"under {self.assumes}", self.lower_bound, self.log_pvalue)
 
-    def _setting(self) -> str:
-        return f"{super()._setting()}, lower bound {self.lower_bound:,}"
+    def _detail(self, row: _Row) -> str:
+        return f"  p-value {describe_pvalue(row.log_pvalue or 0.0)}"
+
+    def _share(self) -> str:
+        return f", with a lower bound of {self.lower_bound:,}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -239,7 +304,7 @@ class EffectProfile(_Result):
     sigma: Sigma
 
     def headline(self) -> Iterable[str]:
-        claim = f"with {describe_confidence(self.alpha)} confidence, under {self.assumes}"
+        claim = f"with {self._confidence()}, under {self.assumes}"
         yield f"How many of {self.n:,} means exceed each size, {claim}:"
         yield f"  {'size':>10} {'at least':>15} {'at most':>15}"
         for size, lower, upper in zip(self.thresholds, self.lower, self.upper, strict=True):
@@ -255,7 +320,7 @@ class SigmaSensitivity(_Result):
     lower_bounds: tuple[int, ...]
 
     def headline(self) -> Iterable[str]:
-        claim = f"with {describe_confidence(self.alpha)} confidence, under {self.assumes}"
+        claim = f"with {self._confidence()}, under {self.assumes}"
         yield f"Non-zero means among {self.n:,}, {claim}:"
         yield f"  {'sigma':>10} {'at least':>15}"
         for sigma, bound in zip(self.sigmas, self.lower_bounds, strict=True):

@@ -189,7 +189,7 @@ def test_the_guarantee_states_its_assumptions(options, words):
     [
         (
             estimate_sparsity(np.full(8, 99.0)),
-            "At least 8 of 8 means are non-zero (100.00%), with 95%",
+            "At least 8 of 8 means are non-zero (95% confidence)",
         ),
         (estimate_sparsity(Y, sigma=np.array([1, 2])), "reached at sigma = 1"),
         (sparsity_test(Y + 50, np.int64(2)), "Rejected at alpha = 0.05: p-value 10^-"),

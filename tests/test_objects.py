@@ -81,7 +81,7 @@ def test_any_other_test_is_its_pvalues(result):
 @pytest.mark.parametrize("frame", [pd.DataFrame, polars.DataFrame])
 def test_a_table_of_results_is_read_and_a_table_of_z_scores_is_pooled(frame):
     table = frame({"z": Z, "p": P, "baseMean": np.exp(5 + Z[::-1])})
-    assert figures(estimate_sparsity(table)) == figures(estimate_sparsity(Z))
+    assert figures(estimate_sparsity(table)) == figures(estimate_sparsity(Z, dependence="any"))
     for names in ("abcdefgh", ["z1", "z2"], ["beta"]):
         pooled = frame(dict(zip(names, Z.reshape(len(names), -1), strict=True)))
         assert figures(estimate_sparsity(pooled)) == figures(estimate_sparsity(Z))
@@ -101,7 +101,10 @@ def test_pydeseq2_statistics_are_their_table():
             return self.results_df
 
     found = estimate_sparsity(DeseqStats())
-    assert (*figures(found), found.correlated) == (*figures(estimate_sparsity(Z)), "genes")
+    assert (*figures(found), found.correlated) == (
+        *figures(estimate_sparsity(Z, dependence="any")),
+        "genes",
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,36 +1,45 @@
-"""Reports say what they assume first, and lead with what is true of correlated features."""
+"""A result has one number, which its report leads with, and then says what it assumes."""
 
 import itertools
+import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import sparsest
 from sparsest import Scores, Sketch, estimate_sparsity, plots, sparsity_test
+from sparsest.data.draws import AnyOf, Case
+from sparsest.errors import remark
 
 Z = np.random.default_rng(0).normal(size=3000) + 4 * (np.arange(3000) < 300)
 GENES = Scores(Z, features="genes")
 
 
-def first_line(result):
-    return repr(result).splitlines()[0]
+def lines_of(result):
+    return repr(result).splitlines()
+
+
+def codes(result):
+    return {note.code: note.is_doubt for note in result.notes}
 
 
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({}, "under independence and sigma = 1."),
-        ({"sigma": "unknown"}, "under independence and sigma unknown."),
-        ({"block_size": 4}, "under local dependence (block_size 4) and sigma = 1."),
-        ({"dependence": "positive"}, "under positive dependence."),
-        ({"dependence": "any", "sigma": 2}, "under any dependence and sigma = 2."),
+        ({}, "under independence and sigma = 1"),
+        ({"sigma": "unknown"}, "under independence and sigma unknown"),
+        ({"block_size": 4}, "under local dependence (block_size 4) and sigma = 1"),
+        ({"dependence": "positive"}, "under positive dependence"),
+        ({"dependence": "any", "sigma": 2}, "under any dependence and sigma = 2"),
     ],
 )
-def test_the_first_sentence_says_what_is_assumed(options, words):
+def test_the_headline_is_followed_by_what_is_assumed(options, words):
     found = estimate_sparsity(Z, **options)
-    assert first_line(found).startswith(f"At least {found.lower_bound:,} of 3,000")
-    assert first_line(found).endswith(words)
-    assert first_line(sparsity_test(Z, 5, **options)).endswith(words)
+    headline, assumed, *_ = lines_of(found)
+    assert headline == f"At least {found.lower_bound} of 3,000 means are non-zero (95% confidence)"
+    assert words in assumed
+    assert words in lines_of(sparsity_test(Z, 5, **options))[2]
 
 
 @pytest.mark.parametrize(
@@ -45,38 +54,95 @@ def test_every_result_carries_the_bound_under_any_dependence(options):
 
 
 @pytest.mark.parametrize("y", [GENES, Sketch.from_values(GENES)])
-def test_genes_lead_with_the_bound_under_any_dependence(y):
-    found = estimate_sparsity(y)
-    assert found.lower_bound == estimate_sparsity(Z).lower_bound > found.any_dependence
-    lines = repr(found).splitlines()
-    assert lines[0].startswith(f"At least {found.any_dependence} of")
-    assert lines[0].endswith("under any dependence between the genes.")
-    assert "often far too high on genes" in lines[1]
-    rows = [line.split()[0] for line in lines if line.endswith("%")]
-    assert rows == ["any", "independence"]
-    assert repr(found).count("far too high") == repr(found).count("Guarantee") == 1
-    test = sparsity_test(y, found.any_dependence)
-    assert test.reject
-    assert repr(test).splitlines()[1].startswith("Not rejected")
+def test_genes_have_one_number_which_holds_under_any_dependence(y):
+    safe, bold = (estimate_sparsity(Z, dependence=each) for each in ("any", "independent"))
+    found, bound = estimate_sparsity(y), safe.lower_bound
+    assert (found.lower_bound, found.any_dependence, found.guarantee) == (
+        bound,
+        bound,
+        safe.guarantee,
+    )
+    assert found.independent == safe.independent == bold.lower_bound > bound
+    assert (found.dependence, found.proportion) == ("any", bound / 3000)
+    assert lines_of(found)[0].startswith(f"At least {bound} of 3,000 genes ")
+    assert codes(found) == {"any_dependence": False}
+    test = sparsity_test(y, bound)
+    assert (test.reject, test.lower_bound) == (False, bound)
+    assert test.pvalue == sparsity_test(Z, bound, dependence="any").pvalue > 0.05
+    assert test.independent_log_pvalue == sparsity_test(Z, bound).log_pvalue < np.log(0.05)
+    assert sparsest.sigma_sensitivity(y, [1]).lower_bounds == (bound,)
+    assert plots.curves.pvalue_curve(y, [1]).lower_bound == bound
 
 
-@pytest.mark.parametrize("options", [{"dependence": "independent"}, {"block_size": 2}])
-def test_a_chosen_model_leads(options):
-    assert repr(estimate_sparsity(GENES, **options)) == repr(estimate_sparsity(Z, **options))
+def test_the_lists_of_genes_hold_under_any_dependence():
+    found, safe = sparsest.discoveries(GENES), sparsest.discoveries(Z, dependence="any")
+    assert found.top().tolist() == safe.top().tolist()
+    assert found.lower_bound == found.any_dependence == safe.lower_bound
+    assert found.independent == sparsest.discoveries(Z).lower_bound > found.lower_bound
 
 
-def test_what_cannot_use_draws_says_that_it_assumes_independence():
-    scores = sparsest.from_samples(Z.reshape(10, 300, order="F"), rng=0)
-    for found in (sparsest.effect_profile(scores, [1]), sparsest.sigma_sensitivity(scores, [1])):
-        assert (found.dependence, found.draws) == ("independent", None)
-        assert "far too high" in repr(found)
+@pytest.mark.parametrize(
+    ("options", "is_doubted"),
+    [
+        ({"dependence": "independent"}, False),
+        ({"block_size": 2}, False),
+        ({"method": "sharp"}, True),
+        ({"method": "minimax"}, True),
+        ({"sigma": "unknown"}, True),
+    ],
+)
+def test_a_chosen_model_leads_and_so_does_one_that_a_method_needs(options, is_doubted):
+    found = estimate_sparsity(GENES, **options)
+    assert found.lower_bound == estimate_sparsity(Z, **options).lower_bound
+    assert lines_of(found)[0].startswith(f"At least {found.lower_bound} of")
+    assert codes(found).get("correlated", False) == is_doubted
 
 
-def test_the_title_of_a_plot_is_the_first_sentence(tmp_path):
-    plots.report_figure(GENES, tmp_path / "a.svg")
-    drawn = (tmp_path / "a.svg").read_text(encoding="utf-8")
-    assert f"At least {estimate_sparsity(GENES).any_dependence} of" in drawn
-    assert "The panels assume independence" in drawn
+def test_the_headline_is_in_the_words_of_the_scores_with_its_notes_under_it():
+    notes = remark("other", "Third."), remark("kind", "First."), remark("guarded", "Second.")
+    scores = Scores(Z, features="taxa", claim="differ between A\n and B", notes=notes)
+    found = replace(estimate_sparsity(scores), lower_bound=7, any_difference=11, trusted=13)
+    headline, *rest = lines_of(found)
+    assert headline == "At least 7 of 3,000 taxa differ between A\\n and B (95% confidence)"
+    assert rest[:2] == ["Note: First.", "Note: Second."]
+    assert [line.split()[-2] for line in rest if "any way" in line or "trusted" in line] == [
+        "11",
+        "13",
+    ]
+
+
+def test_a_measured_level_is_called_approximate():
+    scores = sparsest.from_samples(Z.reshape(10, 300, order="F"), rng=0, draws=99)
+    for exact in (True, False):
+        y = replace(scores, draws=AnyOf(scores.draws, [Case.of(scores.draws)], "so", exact))
+        for found in (estimate_sparsity(y), sparsity_test(y, 1), sparsest.discoveries(y)):
+            assert found.to_dict()["exact"] is exact
+            assert ("at every n" in found.guarantee) is exact
+            assert ("approximately" in found.guarantee) is not exact
+    assert codes(estimate_sparsity(y, dependence="any"))["draws_unused"]
+    found = estimate_sparsity(Z, method="minimax", sigma="unknown", rng=0)
+    assert not found.exact
+    assert "approximately" in found.guarantee
+
+
+def test_an_effect_profile_needs_independence_and_says_so():
+    found = sparsest.effect_profile(GENES, [1])
+    assert (found.dependence, codes(found)["correlated"]) == ("independent", True)
+
+
+@pytest.mark.parametrize("analyse", [estimate_sparsity, lambda y, **o: sparsity_test(y, 250, **o)])
+def test_a_result_on_genes_from_version_2_keeps_its_fields_and_its_headline(analyse):
+    bold = analyse(Z)
+    stored = pickle.loads(pickle.dumps(replace(bold, correlated="genes", independent=None)))
+    assert stored.lower_bound == bold.lower_bound
+    assert lines_of(stored)[0] == lines_of(analyse(GENES))[0]
+    assert f" {bold.lower_bound} " in repr(stored)
+
+
+def test_the_title_of_a_plot_is_the_headline(tmp_path):
+    scores = replace(GENES, claim="differ between A and B")
+    plots.report_figure(scores, tmp_path / "a.svg")
+    assert lines_of(estimate_sparsity(scores))[0] in (tmp_path / "a.svg").read_text("utf-8")
 
 
 OPTIONS = {

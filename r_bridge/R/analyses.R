@@ -7,8 +7,8 @@ name_of_data <- function(frame) {
 }
 
 # Call `name` with the arguments of the calling function. `sizes` says that it bounds the sizes of
-# the means. `tell` passes on the notes: a function that prints no report must warn of them.
-analyse <- function(name, sizes = FALSE, tell = signal) {
+# the means.
+analyse <- function(name, sizes = FALSE) {
   data_name <- name_of_data(parent.frame())
   arguments <- given_arguments(sys.parent())
   takes <- names(formals(sys.function(sys.parent())))
@@ -29,8 +29,7 @@ analyse <- function(name, sizes = FALSE, tell = signal) {
   random <- "rng" %in% takes && identical(method, "minimax") && trims(arguments[["sigma"]])
   result <- call_python(name, seeded(in_python_terms(arguments), random))
   result$data.name <- data_name
-  # Scores told of their own notes when they were made.
-  tell(setdiff(result[["notes"]], if (inherits(given, "sparsest_scores")) given$notes))
+  tell(result, told = if (inherits(given, "sparsest_scores")) given[["notes"]])
   result
 }
 
@@ -76,6 +75,8 @@ sigma_sensitivity <- function(y, sigmas, alpha = 0.05, method = "auto", na.rm = 
 sparsest_verify <- function() {
   result <- call_python("verify")
   result$versions <- c(unlist(result$versions), R = format(getRversion()))
-  if (!result$passed) warn("The self-check failed: do not rely on this installation.")
+  if (!result$passed) {
+    raise_note("The self-check failed: do not rely on this installation.", "self_check")
+  }
   structure(result, class = "sparsest_verification")
 }

@@ -71,7 +71,8 @@ sendable <- function(x, name) {
   } else if (inherits(x, "sparsest_scores")) {
     sendable_scores(x)
   } else if (inherits(x, "sparsest_discoveries")) {
-    fields <- returned(x, c("values", "allowances", "labels", "effects", "voxels", "notes"))
+    arrays <- c("values", "allowances", "case_allowances", "labels", "effects", "voxels")
+    fields <- returned(x, c(arrays, "sample_sizes", "notes"))
     tagged("discoveries", fields[!names(fields) %in% c("curve", "ranking")])
   } else if (is.character(x) && !anyNA(x)) {
     enc2utf8(as.vector(x))

@@ -11,23 +11,6 @@ refuse <- function(..., class = "sparsest_input_error") {
   stop(errorCondition(paste0(...), class = c(class, "sparsest_error")))
 }
 
-# That missing values were left out is no news to whoever asked for it.
-news <- function(notes) notes[!grepl("^[0-9,]+ missing values? w[a-z]+ left out[.]$", notes)]
-
-warn <- function(notes) {
-  for (note in news(notes)) warning(warningCondition(note, class = "sparsest_note"))
-}
-
-# A report prints its own notes, so here they reach only the handlers that a program has set up.
-signal <- function(notes) {
-  for (note in news(notes)) {
-    condition <- warningCondition(note, class = "sparsest_note")
-    # knitr prints every warning that it can catch.
-    if (isTRUE(getOption("knitr.in.progress"))) class(condition) <- c("sparsest_note", "condition")
-    withRestarts(signalCondition(condition), muffleWarning = function() NULL)
-  }
-}
-
 exchange <- function(request) {
   if (is.null(bridge$transport)) bridge$transport <- connect_reticulate()
   reply <- bridge$transport(serialize(request, NULL, xdr = FALSE, version = 2))
@@ -61,7 +44,7 @@ call_python <- function(name, arguments = list()) {
     stop(structure(list(message = reply[["error"]]), class = c("interrupt", "condition")))
   }
   if (!is.null(reply[["error"]])) refuse(reply[["error"]], class = reply[["class"]])
-  warn(reply[["warnings"]])
+  tell(reply)
   reply[["value"]]
 }
 

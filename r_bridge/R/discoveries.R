@@ -3,8 +3,7 @@
 discoveries <- function(y, alpha = 0.05, dependence = NULL, null_draws = NULL, sigma = 1, df = NULL,
                         na.rm = FALSE, resolution = NULL, total_tests = NULL, labels = NULL,
                         coef = NULL) {
-  # The last note, on which total to quote, is advice for every fit.
-  result <- analyse("discoveries", tell = function(notes) signal(utils::head(notes, -1)))
+  result <- analyse("discoveries")
   structure(result, class = "sparsest_discoveries")
 }
 

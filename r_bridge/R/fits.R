@@ -57,12 +57,13 @@ read_limma <- function(fit, arguments) {
   } else {
     scores <- read_table(list(P.Value = part("p.value")), arguments)
     scores$inputs <- NULL
-    scores$notes <- c(paste0(why_pvalues, ", so its p-values were used."), scores$notes)
+    scores <- with_note(scores, "pvalues_used", paste0(why_pvalues, ", so its p-values were used."))
     scores$chosen <- paste("p-values of", label)
   }
   scores$labels <- rownames(moderated)
   scores$effects <- part("coefficients")
   scores$features <- "genes"
+  if (nzchar(labels[column])) scores$claim <- paste("have a non-zero effect of", labels[column])
   structure(scores, class = "sparsest_scores")
 }
 

@@ -5,7 +5,7 @@ single_test <- function(name, title) {
   arguments <- given_arguments(sys.parent())
   result <- call_python(name, in_python_terms(arguments))
   result$data.name <- data_name
-  signal(result$notes)
+  tell(result)
   takes_sigma <- "sigma" %in% names(formals(sys.function(sys.parent())))
   sigma <- if (takes_sigma) parent.frame()$sigma else "unknown"
   as_htest(result, paste0(title, " of sparsity (", describe_sigma(sigma), ")"))

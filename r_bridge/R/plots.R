@@ -13,7 +13,8 @@ state_assumption <- function(x) {
   if (is.null(x[["assumes"]])) {
     return()
   }
-  doubt <- if (!is.null(x[["correlated"]])) paste(": often far too high on", x$correlated)
+  is_doubtful <- !is.null(x[["correlated"]]) && !identical(x[["dependence"]], "any")
+  doubt <- if (is_doubtful) paste(": often far too high on", x$correlated)
   graphics::mtext(paste0("under ", x$assumes, doubt), line = 0.3, cex = 0.8)
 }
 
@@ -50,10 +51,11 @@ draw_histogram <- function(curve, heading, ...) {
 
 plot.sparsity_estimate <- function(x, ...) {
   if (is.null(x$histogram)) refuse("These values are too extreme to draw: rescale them and sigma.")
-  # As in the report, correlated features lead with the bound that holds under any dependence.
-  leads <- !is.null(x[["correlated"]]) && !is.null(x[["any_dependence"]])
+  # On genes, version 0.2.0 saved another lower_bound than the one that its report leads with.
+  leads <- is.null(x[["features"]]) && length(x[["correlated"]]) && length(x[["any_dependence"]])
   bound <- if (leads) x$any_dependence else x$lower_bound
-  draw_histogram(x$histogram, paste("At least", count(bound), "of", count(x$n), "non-zero"), ...)
+  what <- c(x[["features"]], "non-zero")[1]
+  draw_histogram(x$histogram, paste("At least", count(bound), "of", count(x$n), what), ...)
   state_assumption(if (leads) list(assumes = paste("any dependence between", x$correlated)) else x)
   invisible(x)
 }
@@ -103,7 +105,7 @@ plot_pvalue_curve <- function(y, k0s = NULL, sigma = 1, alpha = 0.05, method = "
                               na.rm = FALSE, df = NULL, block_size = 1, resolution = NULL,
                               total_tests = NULL, rng = NULL, coef = NULL, ..., dependence = NULL,
                               null_draws = NULL) {
-  curve <- analyse("pvalue_curve", tell = warn)
+  curve <- analyse("pvalue_curve")
   least <- max(min(1e-12, curve$alpha / 1e3), 1e-300)
   pvalues <- pmax(exp(curve$log_pvalues), least)
   open_plot(list(
@@ -126,7 +128,7 @@ plot_pvalue_curve <- function(y, k0s = NULL, sigma = 1, alpha = 0.05, method = "
 plot_sigma_curve <- function(y, sigmas = NULL, sigma = 1, alpha = 0.05, method = "auto",
                              na.rm = FALSE, df = NULL, block_size = 1, resolution = NULL,
                              total_tests = NULL, coef = NULL, ..., dependence = NULL) {
-  curve <- analyse("plots.curves.sigma_curve", tell = warn)
+  curve <- analyse("plots.curves.sigma_curve")
   curve <- plot(structure(curve, class = "sigma_sensitivity"), ...)
   if (is.numeric(sigma)) graphics::abline(v = sigma, col = colours[["reference"]], lty = 2)
   invisible(curve)
@@ -134,6 +136,6 @@ plot_sigma_curve <- function(y, sigmas = NULL, sigma = 1, alpha = 0.05, method =
 
 plot_effect_profile <- function(y, thresholds = NULL, sigma = 1, alpha = 0.05, na.rm = FALSE,
                                 df = NULL, block_size = 1, resolution = NULL, coef = NULL, ...) {
-  curve <- analyse("plots.curves.profile_curve", sizes = TRUE, tell = warn)
+  curve <- analyse("plots.curves.profile_curve", sizes = TRUE)
   plot(structure(curve, class = "effect_profile"), ...)
 }

@@ -136,7 +136,9 @@ as.data.frame.sparsity_estimate <- function(x, row.names = NULL, optional = FALS
     lower_bound = x$lower_bound, n = x$n, proportion = x$proportion, alpha = x$alpha,
     sigma_low = sigma[1], sigma_high = sigma[2], method = x$method,
     dependence = c(x[["dependence"]], NA_character_)[1],
-    any_dependence = c(x[["any_dependence"]], NA_real_)[1], row.names = row.names
+    any_dependence = c(x[["any_dependence"]], NA_real_)[1],
+    independent = c(x[["independent"]], NA_real_)[1], exact = c(x[["exact"]], NA)[1],
+    row.names = row.names
   )
 }
 

@@ -31,8 +31,8 @@ from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, sch
   arguments <- seeded(arguments)
   scores <- of_genes(call_python("from_samples", arguments), x)
   scores$recipe <- Map(sendable, arguments, names(arguments))
-  scores$notes <- c(scores$notes, held[["notes"]])
-  signal(scores$notes[-1]) # The first says what was tested.
+  scores <- with_note(scores, "weights_unused", held[["notes"]])
+  tell(scores)
   scores
 }
 

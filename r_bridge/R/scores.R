@@ -20,7 +20,7 @@ read_scores <- function(source, column = NULL, kind = NULL, se = NULL, df = NULL
     refuse("source is ", describe(source), ": pass one path, or a data frame of results.")
   }
   scores <- of_genes(call_python("read", arguments), source)
-  signal(scores$notes)
+  tell(scores)
   scores
 }
 
@@ -34,7 +34,7 @@ print.sparsest_scores <- function(x, ...) {
 }
 
 sendable_scores <- function(scores) {
-  vectors <- c("values", "low", "high", "effects", "labels", "voxels", "notes")
+  vectors <- c("values", "low", "high", "effects", "labels", "voxels", "sample_sizes", "notes")
   if (!is.null(scores[["labels"]])) scores$labels <- as.character(scores$labels)
   fields <- returned(scores, vectors)
   fields$draws <- NULL

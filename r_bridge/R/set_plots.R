@@ -2,7 +2,7 @@
 
 plot_tail_counts <- function(y, alpha = 0.05, null_draws = NULL, sigma = 1, na.rm = FALSE,
                              df = NULL, coef = NULL, ...) {
-  curve <- analyse("plots.tail_curves.tail_curve", tell = warn)
+  curve <- analyse("plots.tail_curves.tail_curve")
   highest <- pmax(curve$observed, curve$high)
   p <- curve$pvalues
   open_plot(list(

@@ -63,10 +63,10 @@ def analyse(request: Request, k0: int | None, has_sigma: bool, notes: Iterable[s
     result, other = _call(request, k0), None
     contrast: list[Note] = []
     # Only independent values, or nearly so, can reveal their noise level.
-    if not has_sigma and result.dependence in (Independent.name, Local.name):
+    if not has_sigma and (result.correlated or result.dependence in (Independent.name, Local.name)):
         try:
             other = _call(replace(request, sigma="unknown"), k0)
-            # Where the report leads with another bound, its caution covers both of these.
+            # The note on correlated features covers every figure that assumes independence.
             contrast = [] if result.correlated else _contrast(result, other)
         except InputError as error:
             contrast = [

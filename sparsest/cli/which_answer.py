@@ -10,7 +10,7 @@ import numpy as np
 
 from sparsest._lib.records import plain
 from sparsest._lib.saving import written_whole
-from sparsest._lib.wording import counted, describe_confidence, listed, paragraph, printable
+from sparsest._lib.wording import counted, listed, paragraph, printable
 from sparsest.analysis import Request
 from sparsest.cli.flags import in_flags
 from sparsest.errors import InputError, Note, remark
@@ -20,19 +20,6 @@ from sparsest.posthoc.tables import Cluster, Rows, SetBound, write_tsv
 
 _DEFAULT_FDP = 0.1
 _LONGEST_NIFTI1_AXIS = 32767
-
-
-def _reason_for_any(request: Request) -> str | None:
-    """Say why the default of independence would not do."""
-    scores = request.y
-    if request.block_size > 1:
-        return "they cannot use --block-size"
-    if request.dependence or scores.draws is not None or scores.features is None:
-        return None
-    return (
-        f"independence is doubtful for {scores.features}. --dependence positive assumes more and "
-        "finds more; `sparsest compare` on the raw samples measures the correlation"
-    )
 
 
 @dataclass(frozen=True)
@@ -58,10 +45,10 @@ class Answer:
         if sets is not None and scores.labels is None:
             raise InputError("--sets needs names: pass a table that has a column of identifiers.")
         notes = []
-        if reason := _reason_for_any(request):
+        if request.block_size > 1:
             request = replace(request, dependence="any", block_size=1)
             notes.append(
-                remark("sets_use_any", "These bounds use --dependence any, because {}.", reason)
+                remark("sets_use_any", "These bounds use --dependence any: they cannot use blocks.")
             )
         found = discoveries_of(replace(request, method="auto"))
         table = None if sets is None else found.table(sets)
@@ -150,10 +137,10 @@ class Answer:
     def _lines(self) -> Iterator[str]:
         found = self.found
         yield (
-            f"Which ones, with {describe_confidence(found.alpha)} confidence for all that follows "
+            f"Which ones, with {found._confidence()} for all that follows "
             f"together, under {in_flags([found.assumes])[0]}:"
         )
-        yield f"In all: at least {found.lower_bound:,} of {found.n:,} are non-zero."
+        yield f"In all: at least {found._counted(found.lower_bound)}."
         if self.fdp is not None:
             columns, false = self._top(), f"at most {100 * self.fdp:g}% false"
             text = f"no list has {false}."

@@ -10,7 +10,7 @@ from sparsest.methods.checks.width import narrow_spread
 from sparsest.methods.dataset import Dataset
 from sparsest.methods.protocol import Analysis
 from sparsest.model import Model, TopHits
-from sparsest.model.dependence import Resampled
+from sparsest.model.dependence import Arbitrary, Resampled
 from sparsest.model.law import PValues
 from sparsest.model.scale import Known, Scale, Unknown
 from sparsest.sketch import Sketch
@@ -25,17 +25,8 @@ def notes_on(analysis: Analysis, *, needs_shape: bool) -> Iterator[Note]:
     `needs_shape` says that the method assumes a law for every value, and not only for the nulls.
     """
     data, model, sketch = analysis.data, analysis.model, analysis.data.sketch
-    if features := doubtfully_independent(analysis):
-        yield doubt(
-            "correlated",
-            "Figures that assume independence are often far too high on {}, which are "
-            "correlated{}. For a valid bound that is tighter than that of {dependence=any}, give "
-            "the raw samples to {from_samples}, or statistics from shuffled labels as "
-            "{null_draws}{}.",
-            features,
-            " (linkage disequilibrium)" * (features == "variants"),
-            say(", or set {block_size}") if features in ("variants", "voxels") else "",
-        )
+    if features := correlated_features(analysis):
+        yield _correlation_note(features, isinstance(model.dependence, Arbitrary))
     yield from analysis.notes
     if analysis.alpha > 0.5:
         yield doubt(
@@ -65,9 +56,35 @@ def notes_on(analysis: Analysis, *, needs_shape: bool) -> Iterator[Note]:
         yield from doubts(data, model)
 
 
-def doubtfully_independent(analysis: Analysis) -> str | None:
-    """Return what the features are, if they are of a correlated kind and independence a default."""
+def correlated_features(analysis: Analysis) -> str | None:
+    """Return what the features are, if they are correlated and no dependence is stated."""
     return None if analysis.model.dependence.is_stated else analysis.data.sketch.features
+
+
+def _correlation_note(features: str, is_allowed_for: bool) -> Note:
+    remedy = say(
+        "give the raw samples to {from_samples}, or statistics from shuffled labels as "
+        "{null_draws}{}",
+        say(", or set {block_size}") if features in ("variants", "voxels") else "",
+    )
+    cause = " (linkage disequilibrium)" * (features == "variants")
+    if is_allowed_for:
+        return remark(
+            "any_dependence",
+            "The {} are correlated{}, so the bound allows for any dependence; one that assumes "
+            "independence is often far too high. For a tighter bound that is valid, {}.",
+            features,
+            cause,
+            remedy,
+        )
+    return doubt(
+        "correlated",
+        "This result assumes independence, and so is often far too high on {}, which are "
+        "correlated{}. For a valid bound, use {dependence=any}, or {}.",
+        features,
+        cause,
+        remedy,
+    )
 
 
 def resembles_pvalues(sketch: Sketch) -> bool:

@@ -15,7 +15,7 @@ from sparsest.model import Model
 class Analysis:
     """The data, the model and the level, all checked. `rng` serves a method that draws.
 
-    `notes` tell how the data were read.
+    `notes` tell how the data were read, and `claim` is that of Scores.
     """
 
     data: Dataset
@@ -23,6 +23,7 @@ class Analysis:
     alpha: float
     rng: np.random.Generator | None = None
     notes: tuple[Note, ...] = ()
+    claim: str | None = None
 
 
 class Method(Protocol):

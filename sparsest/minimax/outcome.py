@@ -15,6 +15,7 @@ class SingleTest(Record):
 
     It rejects when `statistic` reaches `threshold`. `pvalue` is the smallest alpha at which it
     does, `log_pvalue` its natural logarithm, and `guarantee` says what the level rests on.
+    `exact` is False where that is simulation, not proof.
     """
 
     name: str
@@ -29,6 +30,7 @@ class SingleTest(Record):
     checks: tuple[Check, ...]
     guarantee: str
     notes: tuple[Note, ...]
+    exact: bool = True
 
     @classmethod
     def of(cls, verdict: Verdict, n: int, k0: int, alpha: float, guarantee: str) -> "SingleTest":

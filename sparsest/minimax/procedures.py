@@ -126,6 +126,7 @@ def guarantee(scale: Scale, alpha: float, error: str) -> str:
         return f"{model}, {claim}, at every n and for any means."
     model += "" if isinstance(scale, Range) else ", and at least half of the means are zero"
     return (
-        f"{model}, {claim}; but the paper proves this level only for very large n (above about "
-        "1e8) and for k0 a small share of n, and elsewhere it rests on simulation."
+        f"{model}, {error} with probability approximately {alpha:g} or less: the paper proves this "
+        "level only for very large n (above about 1e8) and for k0 a small share of n, and "
+        "elsewhere it rests on simulation."
     )

@@ -43,7 +43,8 @@ def _run(name: str, y: object, k0: int, sigma: NoiseLevel, alpha: float) -> Sing
     if isinstance(sample, AdaptiveSample):
         verdict = replace(verdict, notes=verdict.notes + sample.notes)
     guarantee = procedures.guarantee(scale, budget.alpha, FALSE_REJECTION)
-    return SingleTest.of(verdict, n, k0, budget.alpha, guarantee)
+    test = SingleTest.of(verdict, n, k0, budget.alpha, guarantee)
+    return replace(test, exact=not isinstance(sample, AdaptiveSample))
 
 
 def higher_criticism_test(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sparsest.model.dependence import Dependence, Independent, Local
+from sparsest.model.dependence import Dependence, Independent, Local, Resampled
 from sparsest.model.law import Law
 from sparsest.model.scale import Scale
 
@@ -39,6 +39,11 @@ class Model:
         plain = self.scale.sigma == 1 and not isinstance(self.dependence, Independent | Local)
         return str(self.dependence.label) + ("" if plain else f" and {self.scale.label}")
 
+    @property
+    def exact(self) -> bool:
+        """Whether a level under this model is proved, as against measured."""
+        return not isinstance(self.dependence, Resampled) or self.dependence.draws.exact
+
     def guarantee(self, error: str, alpha: float, *, nulls_only: bool) -> str:
         """Return the sentence that bounds the chance of `error`.
 
@@ -49,4 +54,9 @@ class Model:
         else:
             law, rest = self.law.of_all(self.scale), "the means"
         premise = self.dependence.premise(f"{law}, then whatever {rest}")
-        return f"{premise}, {error} with probability at most {alpha:g}, at every n."
+        if self.exact:
+            return f"{premise}, {error} with probability at most {alpha:g}, at every n."
+        return (
+            f"{premise}, {error} with probability approximately {alpha:g} or less. The draws only "
+            "approximate the law of the null statistics, so this level is measured, not proved."
+        )

@@ -65,8 +65,9 @@ class Resampled(Dependence):
 
 
 ARBITRARY = Arbitrary("any dependence", "")
+INDEPENDENT = Independent("independence", "the values are independent")
 _STATED = {
-    "independent": Independent("independence", "the values are independent"),
+    "independent": INDEPENDENT,
     "positive": Positive(
         "positive dependence",
         "the null values are independent or positively dependent (Simes' inequality holds)",
@@ -80,7 +81,7 @@ def dependence_of(dependence: object, block_size: object, draws: NullDraws | Non
     size = whole_number(block_size, "block_size", least=1)
     stated = None if dependence is None else _STATED[one_of(dependence, "dependence", _STATED)]
     if size > 1:
-        if stated not in (None, _STATED["independent"]):
+        if stated not in (None, INDEPENDENT):
             raise InputError.saying(
                 "{} needs no {block_size}: leave out one of them.",
                 Term("dependence", str(dependence)),
@@ -89,4 +90,4 @@ def dependence_of(dependence: object, block_size: object, draws: NullDraws | Non
         return Local(say("local dependence ({block_size} {:,})", size), local, size)
     if stated is None and draws is not None:
         return Resampled("the data's own correlation", draws.assumption, draws=draws)
-    return stated or replace(_STATED["independent"], is_stated=False)
+    return stated or replace(INDEPENDENT, is_stated=False)

@@ -17,6 +17,7 @@ from sparsest._lib.arrays import Floats
 from sparsest._lib.records import Record
 from sparsest.analysis import Request, prepare, settle
 from sparsest.data import Scores, numbers_in
+from sparsest.errors import Note
 from sparsest.methods.checks.counting import counts_beyond
 from sparsest.methods.checks.width import median_spread
 from sparsest.methods.protocol import Analysis
@@ -36,6 +37,7 @@ class HistogramCurve(Record):
 
     The curve is what `sigma` gives if every mean is 0. `sigma_fitted` says that sigma was not
     stated, and was read from the median size. Data without signs are `folded`: the axis is `|y|`.
+    `notes` tell how the data were read.
     """
 
     edges: tuple[float, ...]
@@ -46,6 +48,7 @@ class HistogramCurve(Record):
     sigma_fitted: bool
     folded: bool
     n_outside: int
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,8 @@ def histogram_curve(
     1000
     """
     request = Request(y, sigma, nan_policy=nan_policy, df=df, resolution=resolution)
-    analysis, _ = prepare(replace(request, total_tests=total_tests, uses_draws=False))
+    request = settle(replace(request, total_tests=total_tests, uses_draws=False))
+    analysis, _ = prepare(request)
     data, df, sketch = analysis.data, analysis.model.law.noise.df, analysis.data.sketch
     scale = _noise_scale(analysis, analysis.model.scale)
     folded = sketch.n_negative == 0 and sketch.origin != "one_sided_p"
@@ -109,6 +113,7 @@ def histogram_curve(
         sigma_fitted=not isinstance(analysis.model.scale, Known),
         folded=folded,
         n_outside=sketch.n - int(counts.sum()),
+        notes=(*request.notes, *sketch.remarks),
     )
 
 

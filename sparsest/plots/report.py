@@ -4,6 +4,7 @@ import math
 import textwrap
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 from sparsest import api
 from sparsest._lib.saving import written_whole
 from sparsest.analysis import Request, prepare
+from sparsest.data import Scores
 from sparsest.errors import InputError, InputTypeError
 from sparsest.model import Whole
 from sparsest.model.dependence import Independent, Local
@@ -82,6 +84,7 @@ def report_figure(y: Any, path: str | PathLike[str], *, title: str = "", **optio
     True
     """
     target = check_figure_path(path)
+    claim = y.claim if isinstance(y, Scores) else None  # A sketch does not keep it.
     y, options = curves.reusable(y, options)
     estimate = api.estimate_sparsity(y, **options)
     drawings = _drawings(y, options, estimate)
@@ -95,11 +98,12 @@ def report_figure(y: Any, path: str | PathLike[str], *, title: str = "", **optio
         draw(ax=figure.add_subplot(rows, columns, place))
     printable = "".join(letter if letter.isprintable() else " " for letter in str(title))
     lines = textwrap.wrap(printable, _TITLE_WIDTH, max_lines=2)
-    lines += textwrap.wrap(next(iter(estimate.headline())), _TITLE_WIDTH)
-    if estimate.correlated is not None:
-        lines.append(
-            f"The panels assume independence: often far too high on {estimate.correlated}."
-        )
+    headline, *_ = replace(estimate, claim=claim).headline()
+    doubt = estimate.correlated and estimate.dependence == Independent.name
+    lines += textwrap.wrap(headline, _TITLE_WIDTH)
+    lines.append(
+        f"under {estimate.assumes}" + f": often far too high on {estimate.correlated}" * bool(doubt)
+    )
     figure.suptitle("\n".join(lines), parse_math=False, usetex=False)
     _save(figure, target)
 

@@ -8,7 +8,7 @@ import numpy as np
 from sparsest.analysis import Request, prepare, settle
 from sparsest.data import Source, scores_of
 from sparsest.data.draws import leaves
-from sparsest.diagnostics.notes import doubtfully_independent, notes_on
+from sparsest.diagnostics.notes import correlated_features, notes_on
 from sparsest.errors import InputError, InputTypeError, Note, remark
 from sparsest.methods.resampling.method import draws_of
 from sparsest.model.dependence import Resampled
@@ -58,8 +58,8 @@ def discoveries(
     alpha : float
         The chance that any bound is too high.
     dependence : {"independent", "positive", "any"}, optional
-        What is assumed of the null features. Left out, it is the draws if there are any, and
-        otherwise independence.
+        What is assumed of the null features. Left out, it is the draws if there are any, "any"
+        for genes, voxels and variants, and otherwise independence.
     null_draws, sigma, df, nan_policy, resolution, total_tests
         As in :func:`estimate_sparsity`, except that sigma cannot be unknown.
     labels : array-like, optional
@@ -110,7 +110,7 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
     notes = notes_on(analysis, needs_shape=False)
 
     draws = draws_of(analysis) if isinstance(model.dependence, Resampled) else None
-    correlated, any_dependence = doubtfully_independent(analysis), None
+    correlated, independent = correlated_features(analysis), None
     by_case: Any = None
     if draws is None:
         sizes = data.reading.floors(scores)
@@ -118,13 +118,14 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         envelope = closed_testing(sizes, data.n, model.law.noise, alpha, model.dependence.name)
         allowances = envelope.allowances(sizes)
         if correlated:
-            any_dependence = closed_testing(sizes, data.n, model.law.noise, alpha, "any").bound
+            independent = closed_testing(sizes, data.n, model.law.noise, alpha, "independent").bound
     else:
         cases = leaves(draws, lambda case: case.for_sets)
         by_case = np.array([calibrated(each, data.n, alpha) for each, _ in cases])
         allowances, by_case = by_case.max(axis=0), by_case if len(by_case) > 1 else None
+    total = min(map(bound_of, [allowances] if by_case is None else by_case))
     return Discoveries(
-        lower_bound=min(map(bound_of, [allowances] if by_case is None else by_case)),
+        lower_bound=total,
         n=data.n,
         n_missing=data.sketch.n_missing,
         alpha=alpha,
@@ -132,7 +133,10 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         dependence=model.dependence.name,
         assumes=model.label,
         correlated=correlated,
-        any_dependence=any_dependence,
+        any_dependence=total if model.dependence.name == "any" else None,
+        independent=total if model.dependence.name == "independent" else independent,
+        features=scores.features,
+        claim=scores.claim,
         guarantee=model.guarantee(_ERROR, alpha, nulls_only=True),
         notes=(*notes, which_to_quote("estimate_sparsity")),
         sigma=model.scale.sigma,
@@ -145,9 +149,10 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         values=scores.values,
         allowances=allowances,
         case_allowances=by_case,
-        exact=draws.exact if draws else True,
+        exact=model.exact,
         labels=scores.labels,
         effects=scores.effects,
+        sample_sizes=scores.sample_sizes,
         voxels=scores.voxels,
         shape=scores.grid.shape if scores.grid else None,
         affine=scores.grid.affine if scores.grid else None,

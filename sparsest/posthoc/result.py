@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from sparsest._lib.arguments import bad_argument, real_number
 from sparsest._lib.arrays import Floats, Ints
 from sparsest._lib.records import plain
-from sparsest._lib.wording import counted, describe_confidence, listed, quoted
+from sparsest._lib.wording import counted, listed, quoted
 from sparsest.errors import InputError, InputTypeError
 from sparsest.io.formats.gene_sets import read_gmt
 from sparsest.model.scale import Sigma
@@ -30,6 +30,7 @@ _ARRAYS = {
     "labels": None,
     "effects": np.float64,
     "voxels": np.int64,
+    "sample_sizes": np.int64,
     "affine": np.float64,
 }
 _SHARES_SHOWN = (0.0, 0.05, 0.1, 0.2)
@@ -48,10 +49,11 @@ class Discoveries(_Result):
     ----------
     lower_bound : int
         The bound for all the features.
-    any_dependence : int or None
-        Where independence is a doubtful default, the same bound with ``dependence="any"``.
-    values, labels, effects, voxels : ndarray or None
-        Each feature's statistic, name, effect size and place in an image, as in `Scores`.
+    any_dependence, independent : int or None
+        The same with ``dependence="any"`` and ``"independent"``. Genes, voxels and variants get
+        both by default, and other fits only their own.
+    values, labels, effects, voxels, sample_sizes : ndarray or None
+        What is known of each feature, as in `Scores`.
     allowances : ndarray
         For each feature, the most nulls that can be as extreme. Every bound follows from these.
     case_allowances : ndarray or None
@@ -73,6 +75,7 @@ class Discoveries(_Result):
 
     lower_bound: int
     any_dependence: int | None = None
+    independent: int | None = None
     sigma: Sigma
     kind: str
     values: Floats
@@ -81,6 +84,7 @@ class Discoveries(_Result):
     labels: NDArray[Any] | None = None
     effects: Floats | None = None
     voxels: Ints | None = None
+    sample_sizes: Ints | None = None
     shape: tuple[int, ...] | None = None
     affine: Floats | None = None
 
@@ -244,15 +248,13 @@ class Discoveries(_Result):
         return Image(self.values, self.allowances, self.voxels, self.shape, self.affine, self.kind)
 
     def headline(self) -> Iterable[str]:
-        claim = (
-            f"of {self.n:,} means are non-zero, with {describe_confidence(self.alpha)} confidence"
-        )
-        own = f"{self.lower_bound:,} {claim} for all sets at once, under {self.assumes}"
-        if self.any_dependence is None:
-            yield f"At least {own}."
-        else:
-            yield f"At least {self.any_dependence:,} {claim}, under any dependence."
-            yield f"This fit and its queries assume more: at least {own}."
+        own = f"{self._counted(self.lower_bound)} ({self._confidence()}, for all sets at once)"
+        if self.any_dependence is None or self.dependence == "any":
+            yield f"At least {own}"
+        else:  # Version 0.2 fitted genes as independent.
+            yield f"At least {self._counted(self.any_dependence)} under any dependence."
+            yield f"This stored fit and its queries assume more, so fit again: at least {own}"
+        yield f"  under {self.assumes}"
         if self.lower_bound:
             yield f"  {'false at most':>13}  {'top list':>10}  {'non-zero at least':>17}"
             for share in _SHARES_SHOWN:

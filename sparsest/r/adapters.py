@@ -22,7 +22,9 @@ def _estimate_with_histogram(y: Any, **options: Any) -> dict[str, Any]:
     from sparsest.plots.curves import histogram_curve, reusable
 
     data, options = reusable(y, options)
-    fields = record_fields(sparsest.estimate_sparsity(data, **options), y)
+    estimate = sparsest.estimate_sparsity(data, **options)
+    claim = y.claim if isinstance(y, Scores) else None  # A sketch does not keep it.
+    fields = record_fields(dataclasses.replace(estimate, claim=claim), y)
     shown = {name: options[name] for name in _HISTOGRAM_OPTIONS if name in options}
     # Values too extreme to draw must not cost the user the bound.
     with warnings.catch_warnings(action="ignore"):
@@ -38,7 +40,8 @@ def _pvalue_curve(y: Any, k0s: Any = None, **options: Any) -> dict[str, Any]:
 
     y, options = reusable(y, options)
     estimate = sparsest.estimate_sparsity(y, **options)
-    setting = {name: getattr(estimate, name) for name in ("assumes", "correlated", "notes")}
+    names = "assumes", "dependence", "correlated", "exact", "notes"
+    setting = {name: getattr(estimate, name) for name in names}
     return record_fields(pvalue_curve(y, k0s, **options)) | setting
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import sparsest
 from sparsest.data.r_vectors import quieten_na
 from sparsest.data.scores import Grid, Scores
-from sparsest.errors import InputError
+from sparsest.errors import InputError, Note
 from sparsest.r.serialization import RValue
 from sparsest.sketch import Sketch
 from sparsest.zscores import ZScores
@@ -90,6 +90,14 @@ def _sketch(content: Any) -> Sketch:
         return Sketch.load(path)
 
 
+def _notes(texts: Any, codes: Any, doubts: Any) -> tuple[Note, ...]:
+    """Notes that an earlier release saved, or that a script edited, have no codes that fit."""
+    texts, codes, doubts = (np.ravel([] if x is None else x) for x in (texts, codes, doubts))
+    if not len(texts) == len(codes) == len(doubts):
+        return tuple(Note(str(text), is_doubt=False) for text in texts)
+    return tuple(map(Note, texts.tolist(), codes.tolist(), map(bool, doubts)))
+
+
 def _record(kind: Any, parts: dict[str, Any]) -> Any:
     """Rebuild a dataclass from its R list, which may come from another version."""
     known = {field.name for field in dataclasses.fields(kind)}
@@ -97,7 +105,7 @@ def _record(kind: Any, parts: dict[str, Any]) -> Any:
     if given.get("voxels") is not None:
         given["voxels"] = given["voxels"].astype(np.int64) - 1
     if "notes" in given:
-        given["notes"] = tuple(given["notes"])
+        given["notes"] = _notes(given["notes"], parts.get("note_codes"), parts.get("note_doubts"))
     return kind(**given)
 
 

@@ -1,6 +1,6 @@
 """The one function that R calls, through reticulate or rpy2.
 
-A request is the R list (version, name, arguments). The reply is (value, warnings), or
+A request is the R list (version, name, arguments). The reply is (value, notes), or
 (error, class): no Python exception ever crosses, so R shows no traceback. A request too long
 for a raw vector is (version, file), and its reply overwrites that file.
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import sparsest
-from sparsest.errors import InputError, spelled
+from sparsest.errors import InputError, Note, spelled
 from sparsest.r.adapters import ADAPTED
 from sparsest.r.arguments import fields_of, from_arguments
 from sparsest.r.serialization import Buffer, serialize, unserialize
@@ -27,6 +27,12 @@ def _function_named(name: str) -> Any:
     if not function.__module__.startswith("sparsest."):
         raise LookupError(f"{name} is not a function of sparsest")
     return function
+
+
+def _note(caught: warnings.WarningMessage) -> str:
+    """Return a warning's note, if it was raised with one, and otherwise its text."""
+    first = next(iter(getattr(caught.message, "args", ())), None)
+    return first if isinstance(first, Note) else str(caught.message)
 
 
 def _reply(request: dict[str, Any]) -> dict[str, Any] | None:
@@ -45,8 +51,7 @@ def _reply(request: dict[str, Any]) -> dict[str, Any] | None:
     with warnings.catch_warnings(record=True) as caught:
         given = from_arguments(request["arguments"])
         value = function(**given)
-    messages = dict.fromkeys(str(warning.message) for warning in caught)
-    return {"value": to_r(value, given.get("y")), "warnings": list(messages)}
+    return {"value": to_r(value, given.get("y")), "notes": [_note(each) for each in caught]}
 
 
 def answer(request: Buffer) -> bytearray:

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from sparsest import __version__
 from sparsest.data import Scores
-from sparsest.errors import Term, spelled
+from sparsest.errors import Term, notes_in, spelled
 from sparsest.r.serialization import RValue
 from sparsest.sketch import Sketch
 from sparsest.zscores import ZScores
 
 _SKETCH_FIELDS = ("n", "n_missing", "n_zero", "n_infinite", "origin", "df", "remarks")
-# Fields of sentences. They are reworded for R, and are text even when there are none.
-_SENTENCES = ("notes", "remarks", "warnings")
+# Fields of notes, each with the stem of the names of its codes and of its doubts.
+_NOTES = {"notes": "note", "remarks": "remark"}
 # Arguments have the same names in R, and need no entry.
 _FUNCTIONS = {
     "discoveries": "discoveries",
@@ -60,11 +61,13 @@ def _doubles(values: Any) -> RValue:
 
 
 def _named_list(fields: Mapping[str, Any], more: Mapping[str, RValue] | None = None) -> RValue:
-    items = [
-        RValue(tuple(spelled(each, in_r) for each in item)) if name in _SENTENCES else to_r(item)
-        for name, item in fields.items()
-    ]
-    return RValue(items, {"names": RValue(tuple(fields)), **(more or {})})
+    items = {name: to_r(item) for name, item in fields.items()}
+    for name in _NOTES.keys() & fields.keys():
+        notes = notes_in(fields[name])
+        items[name] = RValue(tuple(spelled(note, in_r) for note in notes))
+        items[f"{_NOTES[name]}_codes"] = RValue(tuple(note.code for note in notes))
+        items[f"{_NOTES[name]}_doubts"] = RValue(np.array([n.is_doubt for n in notes], dtype=bool))
+    return RValue(list(items.values()), {"names": RValue(tuple(items)), **(more or {})})
 
 
 def record_fields(record: Any, y: Any = None) -> dict[str, Any]:
@@ -75,6 +78,11 @@ def record_fields(record: Any, y: Any = None) -> dict[str, Any]:
     fields = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
     if fields.get("voxels") is not None:
         fields["voxels"] = fields["voxels"] + 1
+    if (cases := fields.get("case_allowances")) is not None:
+        # A column for each case.
+        fields["case_allowances"] = RValue(
+            _doubles(cases).data, {"dim": RValue(np.array(cases.shape[::-1], dtype=np.int32))}
+        )
     if hasattr(record, "headline"):
         inputs = [each.describe() for each in getattr(y, "inputs", ())]
         fields["report"] = record.report(inputs=inputs, spell=in_r).splitlines()
@@ -82,7 +90,7 @@ def record_fields(record: Any, y: Any = None) -> dict[str, Any]:
 
 
 def _scores_to_r(scores: Scores) -> RValue:
-    fields = record_fields(scores)
+    fields = record_fields(scores) | {"version": __version__}
     if scores.draws is not None:
         facts = ("count", "scheme", "seed", "assumption")
         fields["draws"] = {name: getattr(scores.draws, name) for name in facts}

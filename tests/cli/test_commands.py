@@ -50,7 +50,7 @@ def test_without_sigma_both_readings_are_given(sparsest, z):
     assert numbers(found) == numbers(known.to_dict())
     assert numbers(found["unknown_sigma"]) == numbers(unknown.to_dict())
     report = sparsest("estimate z.csv").text
-    assert f"independence and sigma = 1 {known.lower_bound} " in report
+    assert report.startswith(f"At least {known.lower_bound} of")
     assert f"independence and sigma unknown {unknown.lower_bound} " in report
     assert "independent" in report
     assert '2,000 z-scores from column "z" of z.csv' in report

@@ -37,9 +37,10 @@ def test_the_top_list_is_that_of_the_api(sparsest, z):
 
 def test_genes_are_not_taken_for_independent(sparsest, genes):
     text = sparsest("estimate genes.csv --fdp 0").text
-    assert "These bounds use --dependence any, because independence is doubtful for genes" in text
     assert "Top list: 4 features, at least 4 non-zero" in text
-    assert "the higher of the two is not a bound" in text
+    record = sparsest("estimate genes.csv --fdp 0 --json").json
+    assert (record["lower_bound"], record["dependence"]) == (record["any_dependence"], "any")
+    assert "which_to_quote" in record["discoveries"]["note_codes"]
     for flags, used in (
         ("", "any"),
         ("--dependence positive", "positive"),

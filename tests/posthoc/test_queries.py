@@ -129,14 +129,13 @@ def test_bad_shares(found, fdp):
         found.top(fdp)
 
 
-def test_the_report_doubts_independence_for_genes():
+def test_genes_are_not_taken_for_independent():
     genes = Scores([9.13, 0.21, -8.47, 2.31], features="genes")
-    text = " ".join(repr(discoveries(genes)).split())
-    assert text.startswith("At least 2 of 4 means are non-zero, with 95% confidence, under any")
-    assert "assume more: at least 3 of 4" in text
-    assert "Caution" in text
-    assert "the higher of the two is not a bound" in text
-    assert "Caution" not in repr(discoveries(genes, dependence="any"))
+    found = discoveries(genes)
+    assert repr(found).startswith("At least 2 of 4 genes ")
+    assert (found.lower_bound, found.independent) == (2, 3)
+    assert {note.code for note in found.notes} >= {"any_dependence", "which_to_quote"}
+    assert discoveries(genes, dependence="independent").lower_bound == 3
 
 
 def test_a_fit_is_plain_small_and_its_own():

@@ -43,6 +43,8 @@ for (name in names(stored)) {
   if (!is.null(old$analysis)) {
     now <- suppressWarnings(estimate_sparsity(object))
     fixed <- c("n", "n_missing", "method", "df")
+    # Genes were taken for independent, and now get the method for any dependence.
+    if (!is.null(old$analysis[["correlated"]])) old$analysis$method <- "markov"
     check(identical(unclass(now)[fixed], unclass(old$analysis)[fixed]), name, "analysis")
     check(all(names(old$analysis) %in% names(now)), name, "fields of the estimate")
   }

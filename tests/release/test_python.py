@@ -83,6 +83,10 @@ def is_fixed(call, path):
 @pytest.mark.parametrize("call", ACCEPTED)
 def test_call_is_accepted_and_keeps_its_fields_and_fixed_values(evaluate, call):
     old, new = ACCEPTED[call], observe.plain(evaluate(call))
+    if isinstance(new, dict) and "any_dependence" in new.get("note_codes", ()):
+        # Genes were taken for independent. The method that corrects this has other components.
+        assert new["lower_bound"] == old["any_dependence"]
+        old = old | {"method": "markov", "components": {}}
     assert not observe.field_names(old) - observe.field_names(new)
     changes = observe.differences(old, new, ROUNDING_ERROR)
     assert not [change for change in changes if is_fixed(call, change[0])]

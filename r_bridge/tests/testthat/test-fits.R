@@ -7,11 +7,12 @@ expression_data <- function() {
   8 + spread * (matrix(rnorm(4800), 600) + outer(rep(c(3, 0), c(100, 500)), group))
 }
 
-# Every result on genes comes with a caution.
 estimate_sparsity <- function(...) quietly(sparsest::estimate_sparsity(...))
+under_any <- function(...) figures(estimate_sparsity(..., dependence = "any"))
 
 expect_genes <- function(result) {
-  first <- paste("^At least", result$any_dependence, "of .* any dependence between the genes")
+  expect_identical(result$lower_bound, result$any_dependence)
+  first <- paste("^At least", result$lower_bound, "of [0-9]+ genes")
   expect_match(capture.output(print(result))[1], first)
 }
 
@@ -21,8 +22,8 @@ test_that("a limma fit gives its moderated t with df.total", {
   skip_if_not_installed("limma")
   fit <- moderated(model.matrix(~group))
   result <- estimate_sparsity(fit)
-  expect_identical(figures(result), figures(estimate_sparsity(fit$t[, 2], df = fit$df.total[1])))
-  expect_true(result$lower_bound > 30 && result$lower_bound <= 100)
+  expect_identical(figures(result), under_any(fit$t[, 2], df = fit$df.total[1]))
+  expect_true(result$independent > 30 && result$independent <= 100)
   expect_match(result$data.name, "coefficient group")
   expect_genes(result)
   expect_identical(quietly(sparsity_test(fit, 10))$df, fit$df.total[1])
@@ -54,6 +55,24 @@ test_that("the intercept is never chosen, and a doubt is put to the user", {
   expect_identical(estimate_sparsity(contrast)$lower_bound, expected)
 })
 
+test_that("a limma fit gives one number, however it is asked", {
+  skip_if_not_installed("limma")
+  skip_if_not_installed("broom")
+  fit <- moderated(model.matrix(~group))
+  result <- estimate_sparsity(fit)
+  bound <- result$lower_bound
+  expect_lt(bound, result$independent)
+  expect_identical(broom::tidy(result)$lower_bound, bound)
+  test <- quietly(sparsity_test(fit, bound))
+  expect_match(printed(test), "Not rejected")
+  expect_gt(broom::tidy(test)$p.value, 0.05)
+  expect_identical(test$conf.int[1], bound)
+  expect_identical(quietly(discoveries(fit))$top(), discoveries(fit, dependence = "any")$top())
+  drawn_text(curve <- quietly(plot_pvalue_curve(fit, 1)))
+  expect_identical(curve$lower_bound, bound)
+  expect_identical(estimate_sparsity(fit, dependence = "independent")$lower_bound, result$independent)
+})
+
 test_that("limma falls back on p-values where its statistics share no t distribution", {
   skip_if_not_installed("limma")
   data <- expression_data()
@@ -62,8 +81,8 @@ test_that("limma falls back on p-values where its statistics share no t distribu
   fits <- list(moderated(design, data), limma::treat(limma::lmFit(expression_data(), design)))
   for (fit in fits) {
     result <- estimate_sparsity(fit)
-    expect_match(result$notes, "p-values were used", all = FALSE)
-    expected <- quietly(estimate_sparsity(z_from_pvalues(fit$p.value[, 2])))
+    expect_true("pvalues_used" %in% result$note_codes)
+    expected <- under_any(z_from_pvalues(fit$p.value[, 2]))
     expect_identical(result[c("method", "lower_bound")], expected[c("method", "lower_bound")])
     expect_refusal(estimate_sparsity(fit, method = "sharp"), '"counts"')
     expect_refusal(effect_profile(fit, 1), "sizes cannot be bounded")
@@ -104,7 +123,6 @@ test_that("edgeR's results give their p-values", {
     expect_true(result$any_dependence > 30 && result$any_dependence <= 60)
   }
   expect_refusal(estimate_sparsity(counts), "from_samples")
-  expect_refusal(from_samples(counts, group), "log-CPM")
 })
 
 test_that("a qvalue object gives its p-values, never its q-values", {
@@ -124,7 +142,7 @@ test_that("a DESeq2 table is read as an S4 object, without its outliers", {
   result <- estimate_sparsity(table)
   expect_genes(result)
   kept <- ifelse(is.na(table$pvalue), NA, table$stat)
-  expect_identical(figures(result), figures(estimate_sparsity(kept, na.rm = TRUE)))
+  expect_identical(figures(result), under_any(kept, na.rm = TRUE))
   expect_same_result(estimate_sparsity(as.data.frame(table)), result)
   expect_identical(quietly(read_scores(table))$labels, rownames(table))
   expect_refusal(estimate_sparsity(counts), "from_samples")

@@ -71,21 +71,6 @@ test_that("arguments arrive through other functions", {
   expect_lt(nchar(called$data.name), 100)
 })
 
-test_that("a note reaches handlers, and is printed once, in the report", {
-  y <- 3 * simulated()
-  expect_warning(result <- estimate_sparsity(y), "much wider", class = "sparsest_note")
-  expect_match(result$notes, "much wider")
-  expect_length(gregexpr("much wider", printed(result))[[1]], 1)
-  expect_match(printed(result), "Note: The centre")
-  expect_identical(expect_silent(estimate_sparsity(simulated()))$notes, character())
-})
-
-test_that("a removal that was asked for is reported, but is no warning", {
-  result <- expect_silent(estimate_sparsity(c(simulated(), NA), na.rm = TRUE))
-  expect_match(printed(result), "1 missing")
-  expect_silent(drawn_text(plot_sigma_curve(c(simulated(), NA), 1, na.rm = TRUE)))
-})
-
 test_that("a frame of z-scores pools, and any other is read as a table", {
   y <- simulated()
   pooled <- data.frame(a = y[1:1000], b = y[-(1:1000)], row.names = paste0("g", 1:1000))
