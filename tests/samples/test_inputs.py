@@ -161,7 +161,10 @@ def test_a_later_edit_changes_nothing_or_is_refused(monkeypatch):
         ({"x": X * 1j}, "complex"),
         ({"x": np.ones((24, 3))}, "no feature to test"),
         ({"x": FRAME.assign(group=GROUP)}, 'not numbers ."group"'),
-        ({"x": FRAME, "design": SHEET.group.rename(str.upper)}, 'do not match.*"s0".*"S0"'),
+        (
+            {"x": FRAME, "design": SHEET.group.rename(lambda s: "t" + s)},
+            'do not match.*"s0".*"ts0"',
+        ),
         ({"x": FRAME, "design": pd.concat([SHEET.group, SHEET.group[:1]])}, 'repeat ."s0"'),
         ({"x": anndata.AnnData(X, obs=SHEET), "design": "grp"}, "no column of obs"),
         ({"x": X * 1e100, "moderated": True}, "rescale"),

@@ -58,7 +58,7 @@ test_that("samples are matched by name wherever there are names", {
   expect_identical(scores_of(x, sheet[order, "group", drop = FALSE])$values, scores$values)
   model <- model.matrix(~group, sheet[order, ])
   expect_equal(scores_of(x, model, coef = 2)$values, scores$values)
-  expect_refusal(scores_of(x, stats::setNames(named, toupper(names(named)))), "do not match")
+  expect_refusal(scores_of(x, stats::setNames(named, paste0("other", names(named)))), "do not match")
   expect_refusal(scores_of(x, stats::setNames(named, rep("s1", 16))), "repeats the name")
 
   # The row numbers of a model matrix are no names, unless they could be.

@@ -1,7 +1,8 @@
 """What the rows of a table are, and which column names them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from sparsest.io.interpret.columns import Column
 from sparsest.io.interpret.vocabulary import key
@@ -18,6 +19,43 @@ _LABELS = {
     "genes": re.compile(r"ENS[A-Z]*[GTP]\d{6}.*|.*_at|ILMN_\d+|[NX][MR]_\d+.*|cg\d{8}"),
     "variants": re.compile(r"rs\d+|(chr)?(\d\d?|X|Y)[:_]\d+[:_][ACGT].*"),
 }
+# What the rows of a matrix are: by their own names, and else by the name of that column.
+_MATRIX_ROWS = {
+    "taxa": (
+        r"(?i:(z?otu|asv|denovo)[ _]?\d+)|(.*[;|] ?)?(sk|[dkpcofgs]|D_\d)__.*|[0-9a-f]{32}"
+        r"|[ACGT]{100,}",
+        r"(z?otu|asv)s?(ids?)?|tax(on|a|onomy|id)|clade(name)?|species|genus",
+    ),
+    "proteins": (
+        r"((sp|tr)\|)?([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2})([-;|].*)?"
+        r"|ENS[A-Z]*P\d{6}.*",
+        r"(majority|pg)?protein(group)?s?(ids?|names?|accessions?)?|uniprot(id)?",
+    ),
+    "genes": (
+        r"ENS[A-Z]*G\d{6}.*|.*_at|ILMN_\d+|FBgn\d+|WBGene\d+|AT[1-5CM]G\d{5}|Y[A-P][LR]\d{3}[CW].*",
+        r"(hgnc|mgi|external|ensembl|entrez)?(gene|symbol|entrez)s?(gene)?(ids?|names?|symbols?)?",
+    ),
+}
+_COMMON_GENES = {"ACTB", "GAPDH", "TP53", "MYC", "EGFR", "B2M", "A1BG", "A2M", "XIST", "STAT1"}
+
+
+def features_called(labels: Iterable[object] | None, header: str = "") -> str:
+    """Return the word for the features of a matrix, from their `labels` and the name of those.
+
+    >>> features_called(["ENSG00000000003", "ENSG00000000005"]), features_called(["a"], "#OTU ID")
+    ('genes', 'taxa')
+    """
+    names = [] if labels is None else [str(label) for label in islice(labels, 100_000)]
+    some = names[:: len(names) // 200 + 1]
+    named = [word for word, (_, name) in _MATRIX_ROWS.items() if re.fullmatch(name, key(header))]
+    formed = [
+        word
+        for word, (form, _) in _MATRIX_ROWS.items()
+        if 2 * sum(bool(re.fullmatch(form, name)) for name in some) > len(some)
+    ]
+    has_symbols = len(_COMMON_GENES.intersection(map(str.upper, names))) > 1
+    # biom heads every table "#OTU ID", so the labels speak first.
+    return next(iter(formed + named), "genes" if has_symbols else "features")
 
 
 def is_identifier(column: Column) -> bool:
