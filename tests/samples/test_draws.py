@@ -44,7 +44,7 @@ def histograms(scores, tails=TAILS):
         (20, {"covariates": noise(20)}, "rotation", 999, None),
         (6, {"design": groups(3, 3)}, "rotation", 999, 9),
         (6, {"design": groups(3, 3), "scheme": "permutation"}, "permutation", 9, None),
-        (7, {"design": groups(3, 4), "equal_var": False}, "rotation", 999, 34),
+        (7, {"design": groups(3, 4)}, "rotation", 999, 34),
         (10, {"design": groups(5, 5)}, "permutation", 125, None),
         (10, {"design": groups(5, 5), "draws": 99}, "permutation", 99, None),
         (9, {"design": groups(3, 3, 3)}, "permutation", 279, None),
@@ -61,7 +61,7 @@ def histograms(scores, tails=TAILS):
     ],
 )
 def test_the_scheme_suits_the_design(count, arguments, scheme, draws, guard):
-    made = from_samples(noise(count, 5, seed=1), **arguments).draws
+    made = from_samples(noise(count, 5, seed=1), **arguments | {"equal_var": True}).draws
     assert (made.scheme, made.count, made.guard and made.guard.count) == (scheme, draws, guard)
     assert scheme.replace("_", " ") in made.assumption
 
@@ -149,7 +149,7 @@ COVARIATES = noise(14, 2, seed=4) + 1.5 * (groups(5, 9) == "a")[:, None]
     ],
 )
 def test_rotations_for_covariates_form_a_group_that_fixes_them(arguments):
-    group = from_samples(noise(14, 3), **arguments).draws.group
+    group = from_samples(noise(14, 3), **arguments, equal_var=True).draws.group
     turns = group.random(np.eye(14), 20, np.random.default_rng(0))
     for turn in turns:
         np.testing.assert_allclose(turn @ turn.T, np.eye(14), atol=1e-12)

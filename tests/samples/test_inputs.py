@@ -185,8 +185,6 @@ def test_a_later_edit_changes_nothing_or_is_refused(monkeypatch):
         ({"design": AGE, "covariates": 3 * AGE + 1}, "confounded"),
         ({"covariates": RNG.normal(size=(24, 22))}, "no degrees of freedom"),
         ({"design": None, "strata": GROUP}, "without a design"),
-        ({"covariates": AGE, "equal_var": False}, "Welch"),
-        ({"moderated": True, "equal_var": False}, "Welch"),
         ({"moderated": "yes"}, "moderated is"),
         ({"moderated": (4, -1)}, "prior's variance"),
         ({"mask": X}, "for images"),

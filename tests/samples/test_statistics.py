@@ -130,7 +130,6 @@ def test_what_is_left_out_does_not_depend_on_the_signs():
     ("x", "design", "words"),
     [
         (RNG.poisson(20, X.shape), TWO, "log-CPM"),
-        (X * np.where(TWO == "a", 3, 1)[:, None], TWO, "Welch"),
         (X.T, None, "transpose"),
         (X[:6], list("aaabbb"), "Gaussian"),
     ],

@@ -44,9 +44,8 @@ class Experiment:
 
     def scores(self, draws: int, rng: np.random.Generator, **options: Any) -> sparsest.Scores:
         """Return the statistics and their draws."""
-        return sparsest.from_samples(
-            self.x, self.labels, draws=draws, rng=rng, progress=False, **options
-        )
+        options = {"design": self.labels, "progress": False} | options
+        return sparsest.from_samples(self.x, draws=draws, rng=rng, **options)
 
     def bound(self, draws: int, rng: np.random.Generator, **options: Any) -> int:
         """Return the 95% bound."""

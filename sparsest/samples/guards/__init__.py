@@ -1,26 +1,147 @@
 """Checks of what the draws assume, and the further draws that guard against a failure."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
-from sparsest.data.draws import NullDraws
-from sparsest.errors import Note
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsest._lib.arrays import Flags, Floats
+from sparsest._lib.wording import listed, quoted
+from sparsest.data.draws import AnyOf, Case, NullDraws
+from sparsest.errors import Note, doubt, remark
 from sparsest.samples.design import Design
+from sparsest.samples.guards import checks, leverage
+from sparsest.samples.guards.halves import SKEWED_TILT, TILT, Halves, guarding
+from sparsest.samples.schemes.choice import relabelled
+from sparsest.samples.schemes.groups import Scheme, stream
+from sparsest.samples.statistics.draws import SampleDraws
+from sparsest.samples.statistics.linear import MOST_PRIOR_DF, linear
 from sparsest.samples.statistics.options import Options
 from sparsest.samples.statistics.tested import Tested
 from sparsest.samples.study import Study
 
+# The checks read about this many values. They see more in each feature as the samples grow.
+_VALUES_CHECKED, _FEWEST_CHECKED, _MOST_CHECKED = 300_000, 200, 10_000
+_INDEPENDENT = (
+    "the samples are independent, with any spreads and skew (guarded, at an approximate level)"
+)
+
 
 @dataclass(frozen=True)
 class Guard:
-    """What the checks found. It is decided once, and then serves every shift."""
+    """What the checks found. It is decided once, and then serves every shift.
 
+    `halves` guard against unequal spreads and skew. Rotations also meet the `relabelled` design,
+    or in a tiny one the `others` of its splits.
+    """
+
+    design: Design
+    options: Options
     notes: tuple[Note, ...] = ()
+    halves: Halves | None = None
+    relabelled: Scheme | None = None
+    others: Scheme | None = None
 
     def draws(self, study: Study, tested: Tested) -> NullDraws:
         """Return the draws of these statistics, with any guard as a further case."""
-        return tested.draws
+        main, count = tested.draws, self.options.draws
+        cases = []
+        if isinstance(main, SampleDraws):
+            if self.others is not None:
+                main = main.beating(self.others)
+            if self.relabelled is not None:
+                cases.append(Case.of(replace(main, group=self.relabelled, exact=False)))
+        if self.halves is None:
+            every = [Case.of(main), *cases]
+            return AnyOf(main, every, main.assumption, main.exact) if cases else main
+        plain, prior_df = _linear(study, self.design, self.options, tested)
+        cases.append(Case.of(guarding(plain, self.halves, count, prior_df), is_guard=True))
+        return AnyOf(main, [Case.of(main), *cases], _INDEPENDENT, exact=False)
 
 
 def guard_for(study: Study, design: Design, options: Options, tested: Tested) -> Guard:
-    """Run the checks."""
-    return Guard()
+    """Run the checks, unless the caller vouches for the samples."""
+    guard = Guard(design, options)
+    if options.equal_var is True:
+        return guard
+    draws, prior_df = _linear(study, design, options, tested)
+    scheme = draws.group
+    if isinstance(draws.guard, SampleDraws):
+        scheme = draws.guard.group
+        guard = replace(guard, others=leverage.with_neighbours(scheme))
+    elif draws.scheme == "rotation":
+        scheme = relabelled(design)
+        if not draws.fitter.quantisation.is_welch and leverage.is_smoothed(draws):
+            guard = replace(guard, relabelled=scheme)
+    relabellings = scheme.whole
+    if relabellings is None or len(relabellings) > checks.DRAWS:
+        relabellings = scheme.random(design.tested, checks.DRAWS, stream(options.seed))
+    features = _some_features(draws)
+    causes = checks.failures(features, design, relabellings)
+    notes = list(_on_samples(study, design, features))
+    if not causes and options.equal_var:
+        return replace(guard, notes=tuple(notes))
+    halves = Halves("", "", design, tilt=SKEWED_TILT if "skew" in causes else TILT)
+    notes.insert(0, _on_guard(design, causes, halves.is_blind(prior_df > 0)))
+    return replace(guard, notes=tuple(notes), halves=halves)
+
+
+def _linear(
+    study: Study, design: Design, options: Options, tested: Tested
+) -> tuple[SampleDraws, float]:
+    """Return the linear model's draws, whatever the statistic, and their prior's df."""
+    if type(tested.draws) is not SampleDraws:
+        tested = linear(study, design, options)
+    assert isinstance(tested.draws, SampleDraws)
+    return tested.draws, min(tested.prior.df, MOST_PRIOR_DF)
+
+
+def _some_features(draws: SampleDraws) -> Floats:
+    """Return a random choice of the features, less the nuisance and of length 1."""
+    kept, quantisation = np.flatnonzero(draws.is_kept), draws.fitter.quantisation
+    most = min(max(_VALUES_CHECKED // len(quantisation.basis), _FEWEST_CHECKED), _MOST_CHECKED)
+    is_chosen = np.zeros_like(draws.is_kept)
+    is_chosen[stream(draws.seed).choice(kept, min(most, len(kept)), replace=False)] = True
+    return np.asarray(draws.gathered(_Chosen(is_chosen)) / quantisation.length)
+
+
+@dataclass(frozen=True)
+class _Chosen:
+    is_chosen: Flags
+
+    def __call__(self, start: int, codes: NDArray[Any]) -> NDArray[Any]:
+        return codes.compress(self.is_chosen[start : start + codes.shape[1]], axis=1)
+
+
+def _on_guard(design: Design, causes: set[str], is_blind: bool) -> Note:
+    if "spread" in causes:
+        cause = "The samples' spread changes with what is tested"
+        cause = "The groups differ in spread" if design.values.max() < 2 else cause
+    else:
+        cause = "The noise is skewed" if causes else "Equal spreads are not assumed"
+    if is_blind:
+        return doubt(
+            "guarded",
+            "{}, and too few samples carry the test to tell that from differences in mean, so the "
+            "bound is 0. If the samples do vary alike, say so with {equal_var=True}.",
+            cause,
+        )
+    return remark(
+        "guarded", "{}, so the bound is guarded to count differences in mean alone.", cause
+    )
+
+
+def _on_samples(study: Study, design: Design, features: Floats) -> Iterator[Note]:
+    if len(found := leverage.decisive(features, design)):
+        names = [
+            f"number {at + 1}" if study.samples is None else quoted(str(study.samples[at]))
+            for at in found
+        ]
+        yield doubt(
+            "decisive_sample",
+            "The result hangs on sample {}: most of the evidence goes if it is left out. Check "
+            "that sample. If it has a far value of a numeric variable, test the ranks instead.",
+            listed(names),
+        )

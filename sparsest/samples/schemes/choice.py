@@ -10,6 +10,7 @@ from sparsest.errors import InputError, Term
 from sparsest.samples.design.model import Design, basis_of, numbered
 from sparsest.samples.schemes.groups import Scheme, stream
 from sparsest.samples.schemes.permutations import Permutations
+from sparsest.samples.schemes.relabelled import Relabelled
 from sparsest.samples.schemes.rotations import Conjugated, Rotations, reflected
 from sparsest.samples.schemes.sign_flips import SignFlips
 
@@ -43,7 +44,7 @@ def scheme_for(design: Design, name: str, draws: int) -> tuple[Scheme, Scheme | 
         # Whoever names permutations or sign flips gets them, however few. Rotations have no end.
         fewest = 2 if name == scheme.name and name != "rotation" else _ENOUGH
         is_small = scheme.size() <= _renamings(design) * max(draws + 1, _ENOUGH)
-        others = _distinct(scheme) if is_small else None
+        others = distinct(design, scheme.every()) if is_small else None
         if others is not None and len(others) + 1 < fewest:
             guard = guard or (replace(scheme, whole=others) if len(others) else None)
         elif name in ("auto", scheme.name):
@@ -65,13 +66,23 @@ def scheme_for(design: Design, name: str, draws: int) -> tuple[Scheme, Scheme | 
     )
 
 
+def relabelled(design: Design) -> Scheme:
+    """Return the shuffles of the tested variable: within batches, or else at all."""
+    variables = getattr(design, "variables", None)
+    inner = replace(design, strata=design.batches)
+    strata = design.batches if _moves(inner) else np.zeros_like(design.batches)
+    inner = replace(design, tested=design.tested if variables is None else variables, strata=strata)
+    group = (Permutations if design.has_intercept else SignFlips)("", "", inner)
+    return Relabelled("rotation", "", design, inner=group)
+
+
 def least_pvalue(design: Design) -> float:
     """Return the chance of a perfect fit when only the arrangement of the samples is random."""
     schemes = _discrete(design) or _conjugated(design)
     if not schemes:
         return 1.0
     if schemes[0].size() <= _renamings(design) * _ENOUGH:
-        return 1 / (len(_distinct(schemes[0])) + 1)
+        return 1 / (len(distinct(design, schemes[0].every())) + 1)
     return _renamings(design) / schemes[0].size()
 
 
@@ -144,12 +155,12 @@ def _mirrors(columns: Floats, targets: Floats) -> Floats:
     return mirrors
 
 
-def _distinct(scheme: Scheme) -> Floats:
+def distinct(design: Design, bases: Floats) -> Floats:
     """Return one basis for each space that the bases span, but none for the observed space.
 
     A basis's mirror image, or the same groups under other names, gives the same statistics.
     """
-    bases = np.concatenate([scheme.design.tested[None], scheme.every()])
+    bases = np.concatenate([design.tested[None], bases])
     probe = stream(0).standard_normal(bases.shape[1])
     shadows = np.einsum("bsq,bq->bs", bases, probe @ bases)
     first = np.unique(shadows.round(6) + 0.0, axis=0, return_index=True)[1]

@@ -4,8 +4,9 @@ import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,7 @@ _IN_BATCH, _IN_PRODUCT, _IN_CACHE = 1 << 21, 1 << 20, 1 << 15
 _TABLES_KEPT = 2
 _SECONDS_BEFORE_BAR = 2
 
+T = TypeVar("T")
 Coded = Iterable[tuple[int, NDArray[Any]]]
 
 
@@ -70,16 +72,16 @@ class Counter:
 
 
 @dataclass(frozen=True)
-class Rereader:
-    """Codes the caller's matrix again for a Counter, and makes sure that it is still the same."""
+class Rereader(Generic[T]):
+    """Codes the caller's matrix again for some `work`, and makes sure that it is still the same."""
 
     fitter: Fitter
     checksums: list[int]
     width: int
-    counter: Counter
+    work: Callable[[Coded], T]
 
-    def __call__(self, blocks: Blocks) -> Ints:
-        return self.counter((start, self._codes(start, block)) for start, block in blocks)
+    def __call__(self, blocks: Blocks) -> T:
+        return self.work((start, self._codes(start, block)) for start, block in blocks)
 
     def _codes(self, start: int, block: Floats) -> NDArray[Any]:
         if zlib.crc32(block.data) != self.checksums[start // self.width]:
@@ -111,6 +113,8 @@ class SampleDraws(NullDraws):
     df: float
     progress: bool
     guard: NullDraws | None = None
+    exact: bool = True
+    is_wide: bool = False
     _tables: dict[tuple[bytes, bytes, int], Ints] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -118,9 +122,8 @@ class SampleDraws(NullDraws):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if not (
-            self.fitter.keeps or isinstance(self.source, Values)
-        ):  # Release 0.2 kept the bare matrix.
+        # Release 0.2 kept the bare matrix.
+        if not (self.fitter.keeps or isinstance(self.source, Values)):
             self.source = Values.of(self.source)
 
     def __repr__(self) -> str:
@@ -142,6 +145,16 @@ class SampleDraws(NullDraws):
             self._tables = dict([*self._tables.items(), (key, tables)][-_TABLES_KEPT:])
         return tables
 
+    def beating(self, others: Scheme) -> Self:
+        """Return these draws, with every basis that `others` lists as their guard."""
+        assert others.whole is not None
+        guard = replace(self, count=len(others.whole), scheme=others.name, group=others, guard=None)
+        return replace(self, guard=replace(guard, assumption=others.assumption))
+
+    def gathered(self, summary: Callable[[int, NDArray[Any]], Any]) -> NDArray[Any]:
+        """Return the summaries of all coded blocks side by side, as `Values.gathered` does."""
+        return np.concatenate(self._counted(partial(_each, summary)), axis=-1)
+
     def _tabulated(self, tails: Floats, groups: Ints, n_groups: int) -> Ints:
         quantisation = self.fitter.quantisation
         lookup = quantisation.lookup(tails, self.df)
@@ -149,7 +162,7 @@ class SampleDraws(NullDraws):
         most = max(1, _IN_BATCH // max(quantisation.basis.size, tables[0].size // 2))
         batches = self.group.batches(quantisation.basis, self.count, self.seed, most)
         shows_bar = self.progress and (self.fitter.keeps or not is_dask(self.source.source))
-        with _bar(self.count * len(groups), shows_bar) as advance:
+        with progress_bar(self.count * len(groups), shows_bar) as advance:
             for at, bases in enumerate(map(quantisation.coded, batches)):
                 counter = Counter(
                     quantisation, bases, self.ceilings, lookup, groups, n_groups, advance
@@ -157,16 +170,20 @@ class SampleDraws(NullDraws):
                 tables[at * most : (at + 1) * most] = self._counted(counter)
         return tables
 
-    def _counted(self, counter: Counter) -> Ints:
+    def _counted(self, work: Callable[[Coded], T]) -> T:
         if self.fitter.keeps:
             starts = range(0, len(self.is_kept), self.source[0].shape[1])
-            return counter(zip(starts, self.source, strict=True))
+            return work(zip(starts, self.source, strict=True))
         values: Values = self.source
-        return values.summed(Rereader(self.fitter, self.checksums, values.width, counter))
+        return values.summed(Rereader(self.fitter, self.checksums, values.width, work))
+
+
+def _each(summary: Callable[[int, NDArray[Any]], Any], blocks: Coded) -> list[Any]:
+    return [summary(start, codes) for start, codes in blocks]
 
 
 @contextmanager
-def _bar(total: int, is_wanted: bool) -> Iterator[Callable[[int], object] | None]:
+def progress_bar(total: int, is_wanted: bool) -> Iterator[Callable[[int], object] | None]:
     """Yield what advances a progress bar, which only a terminal shows, and only in a long run."""
     if not (is_wanted and sys.stderr is not None and sys.stderr.isatty()):
         yield None

@@ -1,13 +1,10 @@
 """The t and F statistics of a linear model: pooled, Welch's or moderated."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sparsest.errors import InputError
 from sparsest.samples.design import Design
 from sparsest.samples.schemes.choice import scheme_for
-from sparsest.samples.schemes.rotations import Rotations
 from sparsest.samples.statistics import notes
 from sparsest.samples.statistics.draws import SampleDraws
 from sparsest.samples.statistics.fitting import Fit, Fitter, statistics
@@ -20,7 +17,7 @@ from sparsest.samples.study import Study
 # Moderation compares variances between features, so their squares must stay in range.
 _MOST_DIGITS = 70
 # Beyond this a prior is as good as certain, and the draws need a finite one.
-_MOST_PRIOR_DF = 1e6
+MOST_PRIOR_DF = 1e6
 _APPROXIMATE = (
     "the prior of the variances is taken as fixed (the level is exact when no feature has an "
     "effect, and otherwise approximate)"
@@ -29,9 +26,10 @@ _APPROXIMATE = (
 
 def linear(study: Study, design: Design, options: Options) -> Tested:
     """Fit every feature in one pass, and set up the draws."""
-    is_welch, given, n = not options.equal_var, options.prior, study.values.shape[1]
+    given, n = options.prior, study.values.shape[1]
+    is_welch = not options.equal_var and design.group_sizes is not None and given == NO_PRIOR
     # The law of the reported statistics, and the law by which the draws' cells are cut.
-    df, cells_df = _welch_df(design, given) if is_welch else (design.df, design.df)
+    df, cells_df = _welch_df(design) if is_welch else (design.df, design.df)
     group, guard = scheme_for(design, options.scheme, options.draws)
     quantisation = quantisation_for(design, is_rotated=group.name == "rotation", is_welch=is_welch)
     fitter = Fitter(quantisation, keeps=study.values.can_hold(quantisation.stored))
@@ -49,13 +47,13 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
         raise InputError.saying("{x} is too large or too small for {moderated}: rescale it.")
     prior, invariant = _priors(fit, design, study) if given is None else (given, given)
     if prior.df:
-        pooled = int(is_kept.sum()) * df if given is None else _MOST_PRIOR_DF
+        pooled = int(is_kept.sum()) * df if given is None else MOST_PRIOR_DF
         df = min(df + prior.df, pooled)
     values = statistics(fit, quantisation, prior, df)
     values.flags.writeable = False
 
     # A prior adds its own sum of squares to each feature's.
-    ceilings, prior_df = np.full(n, quantisation.ceiling()), min(invariant.df, _MOST_PRIOR_DF)
+    ceilings, prior_df = np.full(n, quantisation.ceiling()), min(invariant.df, MOST_PRIOR_DF)
     if prior_df:
         variances = np.broadcast_to(invariant.variance, n)[is_kept]
         ceilings[is_kept] *= 1 + prior_df * variances / (fit.total * fit.size**2)[is_kept]
@@ -75,21 +73,15 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
         observed=quantisation.keys(observed, ceilings),
         df=cells_df + prior_df,
         progress=options.progress,
+        exact=given is not None,
     )
-    null_draws.exact = given is not None
-    if guard is not None and guard.whole is not None:
-        null_draws.guard = replace(
-            null_draws,
-            count=len(guard.whole),
-            scheme=guard.name,
-            assumption=guard.assumption,
-            group=guard,
-        )
+    if guard is not None:
+        null_draws = null_draws.beating(guard)
     said = (
         notes.on_statistic(design, prior, is_welch, df),
-        *([notes.UNIFORM_ROTATIONS] if isinstance(group, Rotations) else []),
+        *notes.on_rotations(group, guard, is_guarded=options.equal_var is not True),
         *notes.on_features(fit, design, prior, study.labels),
-        *notes.on_variances(fit, design),
+        *(notes.on_variances(fit, design) if options.equal_var is True else ()),
         *notes.on_matrix(study.values.shape, np.max(counts), design.has_intercept),
     )
     if quantisation.n_tested > 1:
@@ -107,12 +99,7 @@ def _priors(fit: Fit, design: Design, study: Study) -> tuple[Prior, Prior]:
     )
 
 
-def _welch_df(design: Design, prior: Prior | None) -> tuple[float, float]:
+def _welch_df(design: Design) -> tuple[float, float]:
     """Return degrees of freedom that are safe for any variances, and Welch's for equal ones."""
-    if design.group_sizes is None or prior != NO_PRIOR:
-        raise InputError.saying(
-            "Welch's t is for two groups, without {covariates}, {strata} or {moderated} "
-            "variances: leave out those, or {equal_var}."
-        )
     sizes = np.array(design.group_sizes, float)
     return sizes[0] - 1, (1 / sizes).sum() ** 2 / (1 / (sizes**2 * (sizes - 1))).sum()

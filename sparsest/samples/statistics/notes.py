@@ -9,6 +9,8 @@ from sparsest._lib.arrays import Flags
 from sparsest._lib.wording import counted, listed, quoted
 from sparsest.errors import Note, doubt, remark
 from sparsest.samples.design.model import Design
+from sparsest.samples.schemes.groups import Scheme
+from sparsest.samples.schemes.rotations import Rotations
 from sparsest.samples.statistics.fitting import Fit
 from sparsest.samples.statistics.moderation import Prior
 
@@ -16,12 +18,8 @@ from sparsest.samples.statistics.moderation import Prior
 _LARGEST_GENOTYPE = 2
 # Beyond this, the typical pooled t is 5% larger than Welch's.
 _MOST_VARIANCE_RATIO = 1.1
-
-UNIFORM_ROTATIONS = doubt(
-    "uniform_rotations",
-    "Uniform rotations are exact only for Gaussian data. Outliers and near-ties make the bound too "
-    "high more often than stated; with few samples, {moderated} variances reduce that risk.",
-)
+# With as many other splits as 3 against 3 has, guarded rotations kept their level on real arrays.
+_ENOUGH_OTHERS = 9
 
 
 def on_statistic(design: Design, prior: Prior, is_welch: bool, df: float) -> Note:
@@ -42,6 +40,24 @@ def on_statistic(design: Design, prior: Prior, is_welch: bool, df: float) -> Not
     if prior.df:
         text += f" The prior variance is {np.median(prior.variance):.4g}, on {prior.df:.4g} degrees of freedom."
     return remark("statistic", "{}", text)
+
+
+def on_rotations(scheme: Scheme, others: Scheme | None, *, is_guarded: bool) -> Iterator[Note]:
+    """Say what uniform rotations risk."""
+    if not isinstance(scheme, Rotations):
+        return
+    if is_guarded and others and others.whole is not None and len(others.whole) >= _ENOUGH_OTHERS:
+        yield remark(
+            "uniform_rotations",
+            "The samples allow few relabellings, so the draws are rotations, which are exact for "
+            "Gaussian data. For other data, the bound has to beat each relabelling as well.",
+        )
+    else:
+        yield doubt(
+            "uniform_rotations",
+            "Uniform rotations are exact only for Gaussian data. On real data with so few samples, "
+            "the bound can be too high several times as often as stated.",
+        )
 
 
 def on_features(fit: Fit, design: Design, prior: Prior, labels: Any) -> Iterator[Note]:
@@ -84,7 +100,7 @@ def on_variances(fit: Fit, design: Design) -> Iterator[Note]:
                 "unequal_variances",
                 "The smaller group varies more than the larger: the typical pooled t is {:.0%} "
                 "above Welch's. The draws take the groups to vary alike, so this can count as "
-                "effects, even with Welch's t. Safer: Welch's ({equal_var}) and {dependence=any}.",
+                "effects. To count differences in mean alone, leave out {equal_var=True}.",
                 ratio**0.5 - 1,
             )
 

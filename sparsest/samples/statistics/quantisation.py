@@ -66,25 +66,30 @@ class Quantisation(Renamed):
 
     def parts(self, bases: NDArray[Any], codes: NDArray[Any]) -> tuple[NDArray[Any], ...]:
         """Return the explained sum of squares by draw and feature, then Welch's smaller group's."""
-        explained = _summed_squares(bases[: self.n_tested], codes)
+        explained = summed_squares(bases[: self.n_tested], codes)
         if not self.is_welch:
             return (explained,)
         if len(bases) > 1:
-            return explained, _summed_squares(bases[1:], codes)
+            return explained, summed_squares(bases[1:], codes)
         members = (bases[0] * self.basis[self.design.smaller[0], 0] > 0).astype(self.dtype)
         squares = (members @ np.square(codes)) * self.length**2
         return explained, squares - explained * (1 - len(self.design.smaller) / len(codes))
 
     def keys(self, parts: tuple[NDArray[Any], ...], ceilings: NDArray[Any]) -> NDArray[Any]:
-        """Return the leading bits of the explained over the residual sum of squares.
-
-        A perfect fit leaves 0 or, by the codes' rounding, less. The ratio is then infinite or
-        negative, and its bits come after those of every finite positive number.
-        """
+        """Return the key of each statistic whose `parts` these are."""
         explained, *smaller = parts
         residual = ceilings - explained
         if self.is_welch:
             residual = self.design.welch_variance(smaller[0], residual - smaller[0])
+        return self.keys_of(explained, residual)
+
+    @staticmethod
+    def keys_of(explained: NDArray[Any], residual: NDArray[Any]) -> NDArray[Any]:
+        """Return the leading bits of the ratio of two sums of squares. `residual` is overwritten.
+
+        A perfect fit leaves 0 or, by the codes' rounding, less. The ratio is then infinite or
+        negative, and its bits come after those of every finite positive number.
+        """
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             ratio = np.divide(explained, residual, out=residual).astype(np.float32, copy=False)
         bits: NDArray[np.uint32] = ratio.view(np.uint32)
@@ -101,7 +106,8 @@ class Quantisation(Renamed):
         return np.repeat(np.arange(len(first)), np.append(np.diff(first), 1))
 
 
-def _summed_squares(bases: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
+def summed_squares(bases: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
+    """Return the sum of the squared products with each direction, by draw and feature."""
     total: NDArray[Any] = bases[0] @ codes
     np.square(total, out=total)
     for direction in bases[1:]:
