@@ -23,6 +23,7 @@ from sparsest.samples.statistics.options import Options
 from sparsest.samples.statistics.reported import reported
 from sparsest.samples.study import Study
 
+_STANDS_OUT = 1.25
 _THINNED = "once they are normalised (which is estimated)"
 _ANY_SHIFT = "up to one common factor (which is searched for on a grid)"
 
@@ -46,7 +47,9 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
             if reading is readings[-1]:
                 raise
     how = "as stated" if preparation.kind != "auto" or study.kind else "by their look"
-    scores = min(found, key=lambda each: float(np.nansum(np.square(each.values))))
+    # The values are shown as they were given, unless that makes them stand out more.
+    first, last = (np.nanmean(np.square(each.values)) for each in (found[0], found[-1]))
+    scores = found[0] if last > _STANDS_OUT * first else found[-1]
     if len(found) > 1:
         draws = [each.draws for each in found if each.draws is not None]
         assert scores.draws is not None

@@ -109,7 +109,7 @@ def test_every_member_of_an_orbit_sees_the_same_orbit(count, arguments):
 
 def test_a_draw_of_the_identity_or_its_mirror_ties_with_the_data():
     x = np.random.default_rng(3).poisson(1, (10, 2000))
-    made = from_samples(x, groups(5, 5), draws=124, rng=2).draws
+    made = from_samples(x, groups(5, 5), draws=124, rng=2, kind="measurements").draws
     (frames,) = made.group.batches(made.group.design.tested, 124, 2, 124)
     agreement = (frames[:, :, 0] @ made.group.design.tested[:, 0]).round(9)
     tails = TAILS[::10]

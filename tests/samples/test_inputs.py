@@ -17,7 +17,7 @@ from sparsest.samples import from_samples, values
 
 TAILS = np.geomspace(0.9, 1e-6, 30)
 RNG = np.random.default_rng(0)
-X = RNG.poisson(1.0, (24, 40)).astype(float)
+X = RNG.binomial(2, 0.4, (24, 40)).astype(float)
 NAMES, GENES = [f"s{at}" for at in range(24)], [f"g{at}" for at in range(40)]
 GROUP, AGE = ["a", "b", "b"] * 8, RNG.normal(size=24)
 FRAME = pd.DataFrame(X, NAMES, GENES)

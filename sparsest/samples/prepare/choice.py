@@ -119,5 +119,5 @@ def _refuse_impossible(study: Study) -> None:
     if len(empty := np.flatnonzero(study.values.totals() == 0)):
         raise InputError.saying(
             "{x} has nothing but zeros in sample {}: leave it out, of the sheet too.",
-            listed([study.sample_name(row) for row in empty]),
+            listed([study.sample_name(row) for row in empty.tolist()]),
         )

@@ -42,7 +42,7 @@ def offsets(logs: Floats) -> Floats:
     found = np.zeros(len(logs))
     for _ in range(3):  # A feature's mean depends on the offsets of the samples that have it.
         means = (known - found[:, None]).mean(axis=0)
-        found = np.ma.median(known - means, axis=1).filled(0)
+        found = np.ma.median(known - means, axis=1).filled(0)  # type: ignore[no-untyped-call]
     return found
 
 

@@ -17,6 +17,8 @@ _VALUES_SEEN = 1 << 18
 _STRAY_NEGATIVES = 1e-3
 # A scale of ratings ends by 100, and many values lie at its end. Counts thin out instead.
 _LONGEST_SCALE, _SHARE_AT_END = 100, 0.004
+# From here on, every float is a whole number.
+_LARGEST_COUNT = 2.0**52
 # The log2 of an intensity stays below this.
 _LARGEST_LOG = 50
 # Reads and intensities differ between features by more than this, and so do their spreads.
@@ -76,7 +78,7 @@ def kinds_of(study: Study) -> tuple[str, ...]:
         return (MEASUREMENTS,)
     values = seen.present
     top, positive = values.max(), values[values > 0]
-    if (values == np.rint(values)).all():
+    if top < _LARGEST_COUNT and (values == np.rint(values)).all():
         if top <= 2 or (top <= _LONGEST_SCALE and np.mean(values == top) >= _SHARE_AT_END):
             return (MEASUREMENTS,)
         if seen.is_wide:

@@ -83,7 +83,8 @@ def prior_among(kept: Flags, squares: Floats, df: Any, levels: Floats | None) ->
 def _trend(logs: Floats, levels: Floats) -> Floats:
     """Return the line through the means of bins of features with like levels."""
     bins = np.array_split(np.argsort(levels, kind="stable"), min(len(logs) // _IN_BIN, _MOST_BINS))
-    return np.interp(levels, *np.transpose([(levels[at].mean(), logs[at].mean()) for at in bins]))
+    knots, means = np.transpose([(levels[at].mean(), logs[at].mean()) for at in bins])
+    return np.asarray(np.interp(levels, knots, means))
 
 
 def inverse_trigamma(value: float) -> float:

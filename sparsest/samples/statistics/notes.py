@@ -38,7 +38,8 @@ def on_statistic(design: Design, prior: Prior, is_welch: bool, df: float) -> Not
     else:
         text = f"The {moderated}t statistics test {design.description}."
     if prior.df:
-        text += f" The prior variance is {np.median(prior.variance):.4g}, on {prior.df:.4g} degrees of freedom."
+        variance = np.median(prior.variance)
+        text += f" The prior variance is {variance:.4g}, on {prior.df:.4g} degrees of freedom."
     return remark("statistic", "{}", text)
 
 
