@@ -7,7 +7,7 @@ import numpy as np
 
 from sparsest.analysis import Request, prepare, settle
 from sparsest.data import Source, scores_of
-from sparsest.data.draws import leaves
+from sparsest.data.draws import NullDraws, leaves
 from sparsest.diagnostics.notes import correlated_features, notes_on
 from sparsest.errors import InputError, InputTypeError, Note, remark
 from sparsest.methods.resampling.method import draws_of
@@ -121,7 +121,7 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
             independent = closed_testing(sizes, data.n, model.law.noise, alpha, "independent").bound
     else:
         cases = leaves(draws, lambda case: case.for_sets)
-        by_case = np.array([calibrated(each, data.n, alpha) for each, _ in cases])
+        by_case = np.array([calibrated(each, _n_tested(each), alpha) for each, _ in cases])
         allowances, by_case = by_case.max(axis=0), by_case if len(by_case) > 1 else None
     total = min(map(bound_of, [allowances] if by_case is None else by_case))
     return Discoveries(
@@ -157,3 +157,8 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         shape=scores.grid.shape if scores.grid else None,
         affine=scores.grid.affine if scores.grid else None,
     )
+
+
+def _n_tested(draws: NullDraws) -> int:
+    """Cases may differ in the features that they leave out."""
+    return int(np.count_nonzero(draws.cells(np.array([0.5])) >= 0))
