@@ -23,6 +23,11 @@ _FALSE_ALARM = 1e-6
 _MANY = 100
 # Rounding is compared among p-values above this, and so many equal largest values show clipping.
 _CENTRE, _HEAP = 0.01, 5
+_SOME_TAILS = np.geomspace(0.7, 1e-6, 20)
+_REPAIRED = (
+    "once both are rounded or clipped alike (how was judged from their values, so the level is "
+    "approximate)"
+)
 
 
 class GivenDraws(NullDraws):
@@ -44,11 +49,13 @@ class GivenDraws(NullDraws):
         self.observed = self._sizes(scores.values, are_pvalues=False)
         self._check_rounding(self._sizes(sample[0], self.are_pvalues))
         self.ceiling = self._ceiling()
+        if not self._are_treated_alike():
+            self.exact, self.assumption = False, f"{self.assumption}, {_REPAIRED}"
         self._last: dict[tuple[bytes, bytes, int], Ints] = {}
 
     def cells(self, tails: Floats) -> Ints:
         sizes = np.minimum(self.observed, self.ceiling)
-        return np.where(np.isnan(sizes), -1, np.searchsorted(self._edges(tails), sizes, "right"))
+        return np.where(np.isnan(sizes), -1, np.searchsorted(self.edges(tails), sizes, "right"))
 
     def tables(self, tails: Floats, groups: Ints, n_groups: int) -> Ints:
         # A curve of p-values asks for the same tables at every point.
@@ -58,7 +65,7 @@ class GivenDraws(NullDraws):
         return self._last[key]
 
     def _tabulated(self, tails: Floats, groups: Ints, n_groups: int) -> Ints:
-        edges, width = self._edges(tails), len(tails) + 1
+        edges, width = self.edges(tails), len(tails) + 1
         used = self.present[groups[self.present] >= 0]
         starts = groups[used] * width
         is_filled = np.count_nonzero(self.scores.values[used]) >= _MANY
@@ -89,9 +96,20 @@ class GivenDraws(NullDraws):
         lower = special.ndtri(upper) if df in (None, math.inf) else special.stdtrit(df, upper)
         return np.asarray(-self.sigma * lower)
 
-    def _edges(self, tails: Floats) -> Floats:
+    def edges(self, tails: Floats) -> Floats:
+        """Return the sizes at which the cells are cut."""
         observed = self.observed[self.columns]
         return shared_edges(self._thresholds(tails), self.scores.kind, observed, self.sample)
+
+    def _are_treated_alike(self) -> bool:
+        """Say whether the cells are those of fixed edges, as the proof needs.
+
+        Edges that move within the gaps of a grid that both lie on change no cell.
+        """
+        thresholds, kind = self._thresholds(_SOME_TAILS), self.scores.kind
+        samples = self.observed[self.columns], self.sample
+        for_data, for_draws = (shared_edges(thresholds, kind, sample) for sample in samples)
+        return np.array_equal(for_data, for_draws) and not np.any(self.observed > self.ceiling)
 
     def _ceiling(self) -> float:
         """Return the size at which the draws were clipped, if they heap up at their largest."""

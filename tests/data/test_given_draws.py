@@ -194,3 +194,18 @@ def test_the_data_are_clipped_where_the_draws_were():
     assert given_draws(floored, scores, 1.0).cells(TAILS).max() == np.sum(TAILS >= 0.001)
     assert given_draws(two_sided(DRAWS), scores, 1.0).cells(TAILS).max() == len(TAILS)
     assert given_draws(DRAWS.clip(-3, 3), scores, 1.0).cells(TAILS).max() == np.sum(TAILS > 0.0027)
+
+
+def test_the_level_is_called_exact_only_if_data_and_draws_needed_no_repair():
+    rng = np.random.default_rng(0)
+    y, draws = rng.normal(size=500) + 5 * (np.arange(500) < 50), rng.normal(size=(39, 500))
+    cases = [
+        (y, draws, True),
+        (y.round(2), draws.round(2), True),
+        (y.clip(-3, 3), draws.clip(-3, 3), True),
+        (y, draws.round(2), False),
+        (y.round(2), draws, False),
+        (y, draws.clip(-3, 3), False),
+    ]
+    for values, null, is_exact in cases:
+        assert estimate_sparsity(values, null_draws=null).exact is is_exact
