@@ -161,7 +161,7 @@ def _resampled(analysis: Analysis, bound: int) -> ResampledCertificate:
         n=n,
         alpha=analysis.alpha,
         one_sided=one_sided,
-        edges=draws._edges(TAILS).tolist() if isinstance(draws, GivenDraws) else None,
+        edges=draws.edges(TAILS).tolist() if isinstance(draws, GivenDraws) else None,
         tables=_listed(tables),
         guard=_listed(tables.guard),
         bands=[statistics(band) for band in bands(n) if band[0] <= bound],

@@ -9,28 +9,26 @@ from typing import Any, cast
 
 import click
 import numpy as np
-from scipy.special import ndtri
 
 from sparsest import InputError
-from sparsest._lib.arrays import Floats
 from sparsest.analysis import Request, prepare, settle
 from sparsest.cli import flags
 from sparsest.cli.jobs import options_of
 from sparsest.data import scores_of
-from sparsest.data.given_draws import GivenDraws
-from sparsest.data.numbers import widened
 from sparsest.io.interpret.draws_file import read_draws
 from sparsest.io.interpret.files import read_files
 from sparsest.io.interpret.options import ReadOptions
 from sparsest.io.interpret.reading import read_together
 from sparsest.methods.resampling.method import draws_of
+from sparsest.methods.resampling.statistics import TAILS
 from sparsest.posthoc import Discoveries
 from sparsest.posthoc.calibrated import tails_of
 from sparsest.posthoc.fit import discoveries_of
 from verification import certificates
-from verification.checker import AnyCertificate, check, recount, retabulate, sets
+from verification.checker import AnyCertificate, check, recount, sets
 from verification.checker.__main__ import describe
 from verification.proofs.balls import NotProvedError
+from verification.recounting import recounted
 
 
 def _settled(y: Any, options: dict[str, Any]) -> Request:
@@ -47,7 +45,7 @@ def certify(y: Any, **options: Any) -> AnyCertificate:
     """Return the certificate of an array's bound, or raise NotProvedError.
 
     The options are those of `estimate_sparsity`. The counts are compared with `y` itself, and
-    with any `null_draws`.
+    with any `null_draws` or the residuals of `from_samples`.
 
     >>> certify([9.0] * 3 + [0.5, -1.0, 0.1], resolution=0)["lower_bound"]
     3
@@ -55,21 +53,12 @@ def certify(y: Any, **options: Any) -> AnyCertificate:
     request = _settled(y, options)
     analysis, row = prepare(request)
     certificate: Any = certificates.evidence_for(analysis, row)
-    values = scores_of(request.y).values
-    if row.name != "resampling":
-        recount(certificate, values)
-    elif isinstance(draws := draws_of(analysis), GivenDraws):
-        sizes = values if certificate["one_sided"] else np.abs(values)
-        retabulate(certificate, np.minimum(sizes, draws.ceiling), _as_statistics(draws))
+    if row.name == "resampling":
+        recounted(draws_of(analysis), TAILS)
+    else:
+        recount(certificate, scores_of(request.y).values)
     check(certificate)
     return cast(AnyCertificate, certificate)
-
-
-def _as_statistics(draws: GivenDraws) -> Floats:
-    if not draws.are_pvalues:
-        return draws.matrix
-    sides = 1 if draws.scores.kind == "one_sided_p" else 2
-    return np.asarray(-ndtri(widened(draws.matrix) / sides))
 
 
 def certify_discoveries(y: Any, **options: Any) -> Discoveries:
@@ -92,9 +81,10 @@ def certify_discoveries(y: Any, **options: Any) -> Discoveries:
         draws, tails = draws_of(analysis), tails_of(found.n, found.alpha)
         cells = draws.cells(tails)
         guard = None if draws.guard is None else draws.guard.tables(tails, cells, len(tails) + 1)
-        tables = draws.tables(tails, cells, len(tails) + 1)
+        tables = recounted(draws, tails)
         proved = sets.drawn_allowances(cells[tested], tails.tolist(), tables, guard, found.alpha)
-    sets.check_allowances(found.allowances[tested].astype(np.int64), found.lower_bound, proved)
+    claimed = found.allowances if found.case_allowances is None else found.case_allowances[0]
+    sets.check_allowances(claimed[tested].astype(np.int64), found.lower_bound, proved)
     return found
 
 

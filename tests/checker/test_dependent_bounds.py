@@ -10,12 +10,15 @@ from scipy.special import ndtr
 
 import sparsest
 from sparsest.cli.commands import program
+from sparsest.data.given_draws import given_draws
+from sparsest.methods.resampling.statistics import TAILS
 from sparsest.zscores import from_pvalues
 from verification import certify as command
 from verification.certify import certify, certify_discoveries
 from verification.checker import __main__ as checker_command
 from verification.checker import check, recount, retabulate
 from verification.proofs.balls import NotProvedError
+from verification.recounting import recounted
 
 RNG = np.random.default_rng(0)
 NOISE = 0.9 * RNG.normal(size=(60, 400)) + 0.4 * RNG.normal(size=(60, 1))
@@ -114,10 +117,11 @@ def test_a_ladder_that_spends_more_than_alpha_is_refused():
 
 
 def test_tables_must_be_those_of_the_draws_and_places_within_alpha():
-    found = filed("draws")
+    found, given = filed("draws"), given_draws(DRAWS, sparsest.Scores(Y), 1.0)
+    tables, edges = recounted(given, TAILS), given.edges(TAILS)
     for y, draws in ((1.01 * Y, DRAWS), (Y, np.vstack([DRAWS[:-1], Y])), (Y, DRAWS[1:])):
         with pytest.raises(NotProvedError):
-            retabulate(found, y, draws)
+            retabulate(tables, edges, y, draws)
     for change in ({"alpha": 0.049}, {"tables": found["tables"][1:]}):
         with pytest.raises(NotProvedError, match="places exceed alpha"):
             check(found | change)

@@ -1,6 +1,5 @@
 """Compare the counts that a certificate states with the values themselves."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 from verification.checker.certificate import (
     STEPS_PER_OCTAVE,
     Kernel,
-    ResampledCertificate,
     Setting,
     Witness,
 )
@@ -71,19 +69,21 @@ def recount(certificate: Any, y: ArrayLike) -> None:
         recount(certificate["cap"] | {"lower_bound": certificate["lower_bound"]}, y)
 
 
-def retabulate(certificate: ResampledCertificate, y: ArrayLike, draws: ArrayLike) -> None:
+def retabulate(
+    tables: ArrayLike, edges: ArrayLike, y: ArrayLike, draws: ArrayLike, one_sided: bool = False
+) -> None:
     """Raise NotProvedError unless the tables are those of `y` and of draws on the same scale."""
-    edges, rows = certificate["edges"], np.asarray(draws)
-    require(edges is not None and len(rows) == len(certificate["tables"]), "the draws differ")
+    stated, rows = np.asarray(tables), np.asarray(draws)
+    require(len(rows) == len(stated), "the draws differ")
     present = ~np.isnan(np.asarray(y, dtype=np.float64))
 
-    def cells(vector: ArrayLike) -> list[int]:
+    def cells(vector: ArrayLike) -> NDArray[np.intp]:
         values = np.asarray(vector, dtype=np.float64)[present]
-        sizes = values if certificate["one_sided"] else np.abs(values)
-        return list(np.less_equal.outer(np.array(edges), sizes).sum(axis=0).tolist())
+        sizes = values if one_sided else np.abs(values)
+        return np.asarray(np.less_equal.outer(np.asarray(edges), sizes).sum(axis=0))
 
     observed = cells(y)
-    for row, table in zip(rows, certificate["tables"], strict=True):
-        pairs = Counter(zip(observed, cells(row), strict=True))
-        found = sorted((*pair, count) for pair, count in pairs.items())
-        require(found == sorted(map(tuple, table)), "a table is not true of the values")
+    for row, table in zip(rows, stated, strict=True):
+        found = np.zeros(table.shape, np.int64)
+        np.add.at(found, (observed, cells(row)), 1)
+        require(np.array_equal(found, table), "a table is not true of the values")

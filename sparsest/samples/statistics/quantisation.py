@@ -96,13 +96,21 @@ class Quantisation(Renamed):
         bits >>= _DROPPED_BITS
         return bits
 
-    def lookup(self, tails: Floats, df: float) -> Ints:
-        """Return the cell of each key. Keys past the end belong to the last cell."""
+    def edges(self, tails: Floats, df: float) -> Floats:
+        """Return the least ratio in each cell but the first. Each is the start of a key."""
+        starts = self._first_keys(tails, df)[1:] << _DROPPED_BITS
+        return starts.astype(np.uint32).view(np.float32).astype(float)
+
+    def _first_keys(self, tails: Floats, df: float) -> Ints:
         unexplained = betaincinv(df / 2, self.n_tested / 2, tails)
         with np.errstate(divide="ignore", over="ignore"):
             edges = (1 - unexplained) / unexplained * (df if self.is_welch else 1)
             first = edges.astype(np.float32).view(np.uint32).astype(np.int64) >> _DROPPED_BITS
-        first = np.maximum.accumulate(np.append(0, first))
+        return np.maximum.accumulate(np.append(0, first))
+
+    def lookup(self, tails: Floats, df: float) -> Ints:
+        """Return the cell of each key. Keys past the end belong to the last cell."""
+        first = self._first_keys(tails, df)
         return np.repeat(np.arange(len(first)), np.append(np.diff(first), 1))
 
 
