@@ -1,16 +1,16 @@
 """The linear model that every feature shares: what is tested, and what is adjusted for."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparsest._lib.arrays import Floats, Ints
-from sparsest._lib.wording import counted, listed, quoted
-from sparsest.errors import InputError, Message, say
-from sparsest.samples.design.variables import Variable, is_number
+from sparsest._lib.wording import counted
+from sparsest.errors import InputError
+from sparsest.samples.design.variables import Variable
 
 # A column of length 1 that is this close to the others adds nothing to them, as in R's lm.
 _COLLINEAR = 1e-7
@@ -25,7 +25,9 @@ class Design:
     in everything. A coordinate along the first tested direction is `unit` times its coefficient.
 
     `claim` is what a headline says of the features that count. Where the rows are contrasts within
-    subjects, `collapse` makes them from the study's prepared samples.
+    subjects, `collapse` makes them from the study's prepared samples, whose missing values are
+    first filled from the basis `unmoved`. `subjects` numbers the rows, in order, if a subject has
+    several.
     """
 
     nuisance: Floats
@@ -38,6 +40,8 @@ class Design:
     description: str
     claim: str = "differ"
     collapse: Floats | None = None
+    unmoved: Floats | None = None
+    subjects: Ints | None = None
 
     @property
     def df(self) -> int:
@@ -74,83 +78,98 @@ class Design:
         return values - self.nuisance @ (self.nuisance.T @ values)
 
 
-def design_of(
-    count: int,
-    variables: list[Variable],
-    coef: Any,
-    covariates: list[Variable],
-    strata: list[Variable],
-) -> Design:
-    """Return the model for `count` samples, or say why it cannot be fitted."""
-    adjusted = [_centred(each.columns()) for each in covariates]
-    ones = np.ones((count, 1))
-    if strata:
-        numbers = numbered(np.column_stack([each.values for each in strata]))
-        adjusted.append(np.equal.outer(numbers, np.arange(numbers.max() + 1)).astype(float))
-    if coef is not None:
-        chosen = _chosen(variables, coef)
-        others = [each.columns() for at, each in enumerate(variables) if at not in chosen]
-        tested = np.column_stack([variables[at].values for at in chosen])
-        nuisance = np.column_stack([np.empty((count, 0)), *others, *adjusted])
-        names = [variables[at].column or f"column number {at + 1}" for at in chosen]
-        subject = f"{listed(names)} in the model matrix"
-    elif not variables:
-        if strata:
-            raise InputError.saying(
-                "{strata} are given without a {design}: for pairs, pass which of the two each "
-                "sample is. For repeated measures of one mean, average them first."
-            )
-        tested, nuisance = ones, np.column_stack([np.empty((count, 0)), *adjusted])
-        subject = "each mean against 0"
-    elif len(variables) > 1:
-        raise InputError.saying(
-            "{design} has {} columns: pass one variable, or name the columns to test in {coef}.",
-            len(variables),
-        )
-    else:
-        subject = _subject(variables[0])
-        tested, nuisance = _centred(variables[0].columns()), np.column_stack([ones, *adjusted])
-    if adjusted:
-        subject += ", adjusted for " + ", ".join(
-            [*map(_covariate, covariates), *([f"{numbers.max() + 1} strata"] if strata else [])]
-        )
-    return _fitted(tested, nuisance, subject)
+@dataclass(frozen=True)
+class Hypothesis:
+    """Columns of a model matrix: those `tested`, and the `nuisance` that is adjusted for.
+
+    `adjusted` holds the variables that enter the nuisance alone.
+    """
+
+    tested: Floats
+    nuisance: Floats
+    description: str
+    claim: str
+    adjusted: tuple[Variable, ...] = ()
+
+    @property
+    def is_testable(self) -> bool:
+        """Whether the nuisance leaves something of every tested direction."""
+        return basis_of(beyond(self.tested, self.nuisance)).shape[1] == self.tested.shape[1]
+
+    @property
+    def df(self) -> int:
+        """The residual degrees of freedom, if it is testable."""
+        return len(self.tested) - int(span_of(self.nuisance).shape[1] + self.tested.shape[1])
 
 
-def _fitted(tested: Floats, nuisance: Floats, subject: str) -> Design:
-    basis = basis_of(_of_unit_length(nuisance))
-    left = _of_unit_length(tested)
-    for _ in range(2):  # The second round removes the rounding error of the first.
-        left = left - basis @ (basis.T @ left)
-    if basis_of(left).shape[1] < tested.shape[1]:
+def design_of(hypothesis: Hypothesis, rows: str = "sample") -> Design:
+    """Return the design that tests a hypothesis, or say why none does. `rows` is their noun."""
+    tested, nuisance, subject = hypothesis.tested, hypothesis.nuisance, hypothesis.description
+    if not hypothesis.is_testable:
         raise InputError.saying(
             "{design} is confounded: the {covariates}, {strata} or other columns determine what is "
-            "tested ({}), so no data can tell their effects apart. Leave out the one that does.",
+            "tested ({}), so no data can tell their effects apart. Leave out the one that does. If "
+            "it says whom the samples came from, pass it as {subject} instead.",
             subject,
         )
+    basis, left = span_of(nuisance), beyond(tested, nuisance)
     directions = _of_unit_length(left) if left.shape[1] == 1 else np.linalg.qr(left).Q
     arms = numbered(np.column_stack([nuisance, tested]))
     # Samples that are alike get the same row to the last bit, so that swapping them is no change.
     directions = directions[np.unique(arms, return_index=True)[1][arms]]
-    dummies = nuisance[:, [len(np.unique(column)) <= 2 for column in nuisance.T]]
+    dummies = nuisance[:, [_is_categorical(column, basis) for column in nuisance.T]]
     unit = float(np.hypot.reduce(tested[:, 0]) * np.linalg.norm(left[:, 0]))
     batches, strata, values = map(numbered, (dummies, nuisance, tested))
-    design = Design(basis, directions, batches, strata, values, arms, unit, subject)
+    design = Design(
+        basis, directions, batches, strata, values, arms, unit, subject, hypothesis.claim
+    )
     if design.df < 1:
         raise InputError.saying(
             "{x} has {}, and the model ({}) has {}, which leaves no degrees of freedom for the "
             "variance: add samples, or adjust for less.",
-            counted(len(tested), "sample"),
+            counted(len(tested), rows),
             subject,
             counted(len(tested) - design.df, "coefficient"),
         )
     return design
 
 
-def _centred(columns: Floats) -> Floats:
+def _is_categorical(column: Floats, basis: Floats) -> bool:
+    """Say whether each value of a column has a mean of its own, however the factor was coded."""
+    if len(values := np.unique(column)) <= 2 or len(values) > basis.shape[1]:
+        return len(values) <= 2
+    own = indicators(column)
+    return bool(np.abs(own - basis @ (basis.T @ own)).max() < _COLLINEAR)
+
+
+def indicators(values: NDArray[Any]) -> Floats:
+    """Return a column of zeros and ones for each distinct value."""
+    return np.equal.outer(values, np.unique(values)).astype(float)
+
+
+def span_of(columns: Floats) -> Floats:
+    """Return an orthonormal basis of what columns of any length span."""
+    return basis_of(_of_unit_length(columns))
+
+
+def beyond(columns: Floats, others: Floats) -> Floats:
+    """Return what the `others` leave of columns that were scaled to length 1."""
+    basis, left = span_of(others), _of_unit_length(columns)
+    for _ in range(2):  # The second round removes the rounding error of the first.
+        left = left - basis @ (basis.T @ left)
+    return left
+
+
+def is_within(columns: Floats, others: Floats) -> bool:
+    """Say whether the `others` span the columns."""
+    return basis_of(beyond(columns, others)).shape[1] == 0
+
+
+def centred(columns: Floats) -> Floats:
+    """Return each column less its mean."""
     shifted = columns - columns[0]  # A constant column becomes exactly 0.
-    centred: Floats = shifted - shifted.mean(axis=0)
-    return centred
+    less: Floats = shifted - shifted.mean(axis=0)
+    return less
 
 
 def _of_unit_length(columns: Floats) -> Floats:
@@ -169,60 +188,3 @@ def numbered(rows: Floats) -> Ints:
     """Give equal rows the same number, from 0 up."""
     numbers: dict[bytes, int] = {}
     return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows + 0.0])
-
-
-def _covariate(variable: Variable) -> str:
-    kind = "numeric" if variable.levels is None else counted(len(variable.levels), "level")
-    return f"{variable.column or 'a covariate'} ({kind})"
-
-
-def _subject(variable: Variable) -> str:
-    """Say what a variable compares, once it is known to compare something."""
-    values, sizes = np.unique(variable.values, return_counts=True)
-    if len(values) == 1:
-        raise InputError.saying(
-            "{} is the same for every sample: pass a variable that differs between them, or leave "
-            "it out to test each mean against 0.",
-            variable.title,
-        )
-    if variable.levels is None and len(values) > 2:
-        return f"the slope on {variable.column or 'the design'}, taken as a number"
-    levels = [quoted(level) for level in variable.levels or [f"{each:g}" for each in values]]
-    if alone := [level for level, size in zip(levels, sizes, strict=True) if size == 1]:
-        raise InputError.saying(
-            "{} has a group of one sample ({}): each group needs at least two. Check the labels, "
-            "or leave that sample out.",
-            variable.title,
-            listed(alone),
-        )
-    groups = [f"{level} ({size:,} samples)" for level, size in zip(levels, sizes, strict=True)]
-    if len(groups) == 2:
-        return f"{groups[1]} minus {groups[0]}"
-    return f"any difference between {listed(groups)}"
-
-
-def _chosen(variables: Sequence[Variable], coef: Any) -> list[int]:
-    """Return the positions of the columns of a model matrix that `coef` names."""
-    if len(variables) == 0 or any(each.levels is not None for each in variables):
-        raise InputError.saying(
-            "{coef} picks columns of a model matrix: pass a {design} of numbers, one column a "
-            "coefficient, or leave {coef} out."
-        )
-    names = [each.column for each in variables]
-    chosen = []
-    for each in np.array(coef, dtype=object).ravel():
-        if isinstance(each, str) and names.count(each) == 1:
-            chosen.append(names.index(each))
-        elif is_number(each) and each in range(len(names)):
-            chosen.append(int(each))
-        else:
-            raise InputError.saying("{coef} is {!r:.60}: {}", each, _choices(names))
-    if not chosen or len(set(chosen)) < len(chosen):
-        raise InputError.saying("{coef} is empty or repeats a column: {}", _choices(names))
-    return chosen
-
-
-def _choices(names: Sequence[str | None]) -> Message:
-    known = listed([quoted(name) for name in names if name is not None])
-    template = "pass the name or position of one of the {} columns of {design}{}."
-    return say(template, len(names), f" ({known})" if known else "")

@@ -1,15 +1,16 @@
 """What is known of each sample: numbers or labels, put in the order of the matrix."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from sparsest._lib.arrays import Floats
-from sparsest._lib.wording import counted, listed, quoted, quoted_list
+from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.wording import quoted, quoted_list
 from sparsest.data.libraries import library_of
 from sparsest.data.names import places_of
 from sparsest.errors import InputError, InputTypeError, Message, named, say
@@ -28,16 +29,41 @@ class Factor:
 
 
 @dataclass(frozen=True)
+class _Keyed:
+    """A column of a frame, with the samples' names from another."""
+
+    names: Sequence[str]
+    values: Any
+
+
+@dataclass(frozen=True)
 class Variable:
     """A number for each sample or, if there are `levels`, the position of its label among them.
 
-    `column` is its own name, if it has one, and `title` is what a message calls it.
+    `column` is its own name, if it has one, and `title` is what a message calls it. A value that
+    is missing is NaN. `is_stated` says that the user has marked it as a number.
     """
 
     column: str | None
     title: Message
     values: Floats
     levels: tuple[str, ...] | None
+    is_stated: bool = False
+
+    def taken(self, rows: Ints) -> Self:
+        """Return the variable of some samples, none missing, with only the levels they have."""
+        if self.levels is None:
+            return replace(self, values=self.values[rows])
+        used, codes = np.unique(self.values[rows], return_inverse=True)
+        levels = tuple(self.levels[int(code)] for code in used)
+        return replace(self, values=codes.astype(float), levels=levels)
+
+    def as_labels(self) -> Self:
+        """Return the variable with each of its numbers as a level."""
+        if self.levels is not None:
+            return self
+        used, codes = np.unique(self.values, return_inverse=True)
+        return replace(self, values=codes.astype(float), levels=tuple(map(label_of, used)))
 
     def columns(self) -> Floats:
         """Return its columns in a model matrix that has an intercept."""
@@ -49,6 +75,17 @@ class Variable:
 def is_number(value: object) -> bool:
     """Say whether a value is a number. True and False are labels."""
     return not isinstance(value, bool) and isinstance(value, Real | Decimal)
+
+
+def label_of(value: Any) -> str:
+    """Return a value as the name of a level, which is "2" for 2.0."""
+    return str(value).removesuffix(".0") if is_number(value) else str(value)
+
+
+def natural(name: str) -> list[Any]:
+    """Return a key that sorts s2 before s10."""
+    parts = re.split("([0-9]{1,100})", name)
+    return [[int(part) if at % 2 else part for at, part in enumerate(parts)], name]
 
 
 def _is_column(value: object) -> bool:
@@ -65,32 +102,67 @@ class Sheet:
     If the matrix has none, the first variable that has names lends them to the others.
     """
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, data: Any = None) -> None:
         self.study, self.count = study, study.values.rows
         self.names: list[str] | None = None
         self.unused: set[str] = set()
         if study.samples is not None:
             self.names = [str(name) for name in study.samples]
+        self.title = Message("obs") if data is None else named("data")
+        self.own: dict[str, Any] = {}
+        if (table := study.sheet if data is None else data) is not None:
+            self.own = self._table(table)
 
     def variables(self, given: Any, argument: str, *, as_labels: bool = False) -> list[Variable]:
-        """Return the variables in one argument: a column, a table, or names of AnnData columns."""
+        """Return the variables in one argument: a column, a table, or names of the sheet's."""
         return [
             self._variable(column, name, argument, as_labels)
             for name, column in self._columns(given, argument)
         ]
 
+    def _table(self, table: Any) -> dict[str, Any]:
+        """Return the columns by name. One that holds the samples' names serves as an index."""
+        if isinstance(table, np.ndarray) and table.dtype.names:
+            table = {name: table[name] for name in table.dtype.names}
+        is_frame = library_of(table) in ("pandas", "polars") and hasattr(table, "columns")
+        if not (is_frame or (isinstance(table, Mapping) and all(map(_is_column, table.values())))):
+            raise InputTypeError.saying(
+                "{data} is {!r:.60}: pass a data frame, or a dict of columns, with a row a sample.",
+                table,
+            )
+        pairs = [(str(name), column) for name, column in self._columns(table, "data")]
+        columns = dict(pairs)
+        if len(columns) < len(pairs):
+            raise InputError.saying("{} has two columns of one name: rename one.", self.title)
+        wanted = set(self.names or ())
+        if not is_frame or not wanted or wanted == set(_counting(self.count)):
+            return columns
+        if wanted <= set(map(str, getattr(table, "index", ()))):
+            return columns
+        keys = {name: tuple(map(str, column)) for name, column in pairs}
+        keys = {name: key for name, key in keys.items() if wanted <= set(key)}
+        if len(set(keys.values())) > 1:
+            template = "{} has the samples' names in several orders ({}): keep one such column."
+            raise InputError.saying(template, self.title, quoted_list(keys))
+        key = next(iter(keys.values()), None)
+        return {name: _Keyed(key, column) for name, column in pairs} if key else columns
+
     def _columns(self, given: Any, argument: str) -> list[tuple[Any, Any]]:
-        own = self.study.sheet
         if given is None:
             return []
         wanted = [given] if isinstance(given, str) else given
-        if own is not None and isinstance(wanted, list | tuple) and len(wanted) < self.count:
-            if all(isinstance(name, str) and name in own.columns for name in wanted):
-                return [(name, own[name]) for name in wanted]
-            if isinstance(given, str):
-                template = "{} is {}, which is no column of obs: pass one of {}."
-                columns = quoted_list(map(str, own.columns))
-                raise InputError.saying(template, named(argument), quoted(given), columns)
+        if self.own and isinstance(wanted, list | tuple) and len(wanted) != self.count:
+            if all(isinstance(name, str) and name in self.own for name in wanted):
+                return [(name, self.own[name]) for name in wanted]
+            if isinstance(given, str) or any(isinstance(w, str) and w in self.own for w in wanted):
+                unknown = next(str(name) for name in wanted if str(name) not in self.own)
+                template = "{} names {}, which is no column of {}: pass one of {}."
+                raise InputError.saying(
+                    template, named(argument), quoted(unknown), self.title, quoted_list(self.own)
+                )
+        if isinstance(given, str):
+            template = "{} is {}: pass a number or a label for each sample, or a sheet as {data}."
+            raise InputTypeError.saying(template, named(argument), quoted(given))
         if not _is_column(given) or isinstance(given, set | frozenset):
             template = "{} is {!r:.60}: pass a number or a label for each sample."
             raise InputTypeError.saying(template, named(argument), given)
@@ -108,36 +180,37 @@ class Sheet:
     def _variable(self, column: Any, name: Any, argument: str, as_labels: bool) -> Variable:
         name = None if name is None else str(name)
         title = named(argument) if name is None else say("{} {}", named(argument), quoted(name))
-        order = None
+        order, names = None, None
+        if isinstance(column, _Keyed):
+            names, column = list(column.names), column.values
         if isinstance(column, Factor):
             column, order = column.values, column.levels
         elif type(getattr(column, "dtype", None)).__name__ in ("CategoricalDtype", "Enum"):
             order = column.dtype.categories
-        items = self._in_order(column, title)
-        if any(map(_is_column, items)):
+        items = self._in_order(column, names, title)
+        if any(map(_is_column, {type(item): item for item in items}.values())):
             raise InputTypeError.saying("{} is nested: pass one value for each sample.", title)
-        if absent := [at for at, item in enumerate(items) if _is_missing(item)]:
-            who = [quoted(self.names[at]) if self.names else f"number {at + 1}" for at in absent]
-            template = "{} is missing or infinite for {} ({}): fill it in, or drop such samples."
-            raise InputError.saying(template, title, counted(len(who), "sample"), listed(who))
+        present = [at for at, item in enumerate(items) if not _is_missing(item)]
+        items, values = [items[at] for at in present], np.full(self.count, np.nan)
         numeric = list(map(is_number, items))
         if all(numeric) and order is None and not as_labels:
-            return Variable(name, title, np.array(items, dtype=float), None)
+            values[present] = np.array(items, dtype=float)
+            return Variable(name, title, values, None)
         if any(numeric) and not all(numeric):
             text = quoted(str(items[numeric.index(False)]))
             template = "{} mixes numbers with labels such as {}: pass one kind or the other."
             raise InputError.saying(template, title, text)
-        labels = [str(item) for item in items]
+        labels = list(map(label_of, items))
         seen = set(labels)
-        first = [str(level) for level in (() if order is None else order) if str(level) in seen]
+        first = [each for each in map(label_of, () if order is None else order) if each in seen]
         codes = {level: at for at, level in enumerate(dict.fromkeys([*first, *sorted(seen)]))}
-        return Variable(name, title, np.array([codes[each] for each in labels], float), (*codes,))
+        values[present] = [codes[each] for each in labels]
+        return Variable(name, title, values, (*codes,))
 
-    def _in_order(self, column: Any, title: Message) -> list[Any]:
-        names = None
+    def _in_order(self, column: Any, names: list[str] | None, title: Message) -> list[Any]:
         if isinstance(column, Mapping):
             names, column = [str(name) for name in column], column.values()
-        elif library_of(column) == "pandas" and hasattr(column, "index"):
+        elif names is None and library_of(column) == "pandas" and hasattr(column, "index"):
             names = [str(name) for name in column.index]
         items = list(column)
         if names is not None and self.names is not None and _both_name(names, self.names):
