@@ -98,8 +98,7 @@ def against_zero(study: Study, design: Design, is_formula: bool) -> tuple[Study,
             design.description,
         )
     template = (
-        cause
-        + ": nearly every feature counts. To compare groups, pass them as {design}, or a "
+        cause + ": nearly every feature counts. To compare groups, pass them as {design}, or a "
         "{contrast} of its columns."
     )
     study = study.noting(doubt("against_zero", template, design.description))
