@@ -176,7 +176,7 @@ def _given(model: Model, contrast: Any) -> Floats:
                 template, named("contrast"), quoted_list(unknown), _choices(model)
             )
         weights = np.eye(count)[:, np.ravel(places)] @ weights
-    if weights.ndim == 2 and len(weights) != count:
+    elif weights.ndim == 2 and weights.shape[1] == count:  # A row a contrast, as in statsmodels.
         weights = weights.T
     if (
         weights.ndim != 2

@@ -15,7 +15,7 @@ from sparsest.samples.design.variables import Variable, label_of
 
 AGAINST_ZERO = "differ from 0"
 # Weights are typed by hand, or come from a factor's coding, so their rounding error is near 1e-16.
-_DIGITS = 11
+_ROUNDING = 1e-11
 
 
 def hypothesis_of(
@@ -150,7 +150,7 @@ def _of_variable(model: Model, term: ModelTerm, weights: Floats) -> tuple[str, s
     if len(coding) > len(own):
         coding, own = np.column_stack([np.ones(len(coding)), coding]), np.vstack([0 * own[0], own])
     by_level = np.linalg.lstsq(coding.T, own)[0]
-    by_level = (by_level / np.abs(by_level).max()).round(_DIGITS)
+    by_level = np.where(np.abs(by_level) > _ROUNDING * np.abs(by_level).max(), by_level, 0)
     sizes = np.unique(variable.values, return_counts=True)[1]
     inside = np.flatnonzero(by_level.any(axis=1))
     names = [quoted(level) for level in levels]

@@ -1,6 +1,6 @@
 """The linear model that every feature shares: what is tested, and what is adjusted for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -27,7 +27,7 @@ class Design:
     `claim` is what a headline says of the features that count. Where the rows are contrasts within
     subjects, `collapse` makes them from the study's prepared samples, whose missing values are
     first filled from the basis `unmoved`. `subjects` numbers the rows, in order, if a subject has
-    several.
+    several. `stated` is what the design was made from.
     """
 
     nuisance: Floats
@@ -42,6 +42,30 @@ class Design:
     collapse: Floats | None = None
     unmoved: Floats | None = None
     subjects: Ints | None = None
+    stated: "Hypothesis | None" = None
+
+    @property
+    def variables(self) -> Floats | None:
+        """The tested columns, before the nuisance is taken out of them."""
+        return None if self.stated is None else self.stated.tested
+
+    def taken(self, rows: Ints) -> "Design":
+        """Return the same model for some of the samples."""
+        assert self.stated is not None and self.collapse is None
+        fewer = counted(len(self.tested) - len(rows), "sample")
+        tested, nuisance = self.stated.tested[rows], self.stated.nuisance[rows]
+        design = design_of(
+            Hypothesis(tested, nuisance, f"{self.description}, less {fewer}", self.claim)
+        )
+        if design.has_lone_group:
+            raise InputError(f"a group has one sample left ({design.description}): each needs two.")
+        return design
+
+    @property
+    def has_lone_group(self) -> bool:
+        """Whether groups are compared, and one of them is a single row."""
+        sizes = np.bincount(self.values)
+        return self.has_intercept and len(sizes) == self.tested.shape[1] + 1 and sizes.min() == 1
 
     @property
     def df(self) -> int:
@@ -121,7 +145,16 @@ def design_of(hypothesis: Hypothesis, rows: str = "sample") -> Design:
     unit = float(np.hypot.reduce(tested[:, 0]) * np.linalg.norm(left[:, 0]))
     batches, strata, values = map(numbered, (dummies, nuisance, tested))
     design = Design(
-        basis, directions, batches, strata, values, arms, unit, subject, hypothesis.claim
+        basis,
+        directions,
+        batches,
+        strata,
+        values,
+        arms,
+        unit,
+        subject,
+        hypothesis.claim,
+        stated=replace(hypothesis, adjusted=()),
     )
     if design.df < 1:
         raise InputError.saying(

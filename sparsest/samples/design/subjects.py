@@ -26,7 +26,7 @@ from sparsest.samples.values import Values
 # A covariate with more values than this is averaged within a cell, and does not split it.
 _MOST_VALUES = 12
 # A simpler reduction is taken if it keeps this share of the information in the best one.
-_ENOUGH_OWN, _ENOUGH_MEAN = 0.5, 0.75
+_ENOUGH_OWN, _ENOUGH_MEAN = 0.6, 0.75
 _FEATURES_AT_ONCE = 512
 
 
@@ -69,7 +69,11 @@ def by_subject(
             unmoved=span_of(np.column_stack([members, nuisance])),
             subjects=several if len(several) > len(used) else None,
         )
-    _refuse_lone(design, len(used))
+    if len(used) == 1 or (design.has_lone_group and design.subjects is None):
+        raise InputError.saying(
+            "{subject} leaves a group of one subject, whose samples cannot show how subjects vary: "
+            "each group needs at least two."
+        )
     places = np.where(kept, np.cumsum(kept) - 1, -1)[cells]
     study = _pooled(study, rows[places >= 0], places[places >= 0])
     if len(used) < len(weights):
@@ -78,16 +82,6 @@ def by_subject(
             remark("unused_subjects", template, counted(len(weights) - len(used), "subject"))
         )
     return study, design
-
-
-def _refuse_lone(design: Design, count: int) -> None:
-    sizes = np.bincount(design.values)
-    is_grouped = design.has_intercept and len(sizes) == design.tested.shape[1] + 1
-    if count == 1 or (is_grouped and sizes.min() == 1):
-        raise InputError.saying(
-            "{subject} leaves a group of one subject, whose samples cannot show how subjects vary: "
-            "each group needs at least two."
-        )
 
 
 def _weights(stated: Hypothesis, owners: Ints) -> tuple[list[Floats], bool]:
@@ -118,7 +112,13 @@ def _weights(stated: Hypothesis, owners: Ints) -> tuple[list[Floats], bool]:
         or in_means >= (_ENOUGH_MEAN if is_constant else 0.99) * np.square(left).sum()
     ):
         return [np.full((1, len(part)), 1 / len(part)) for part in parts], False
-    return [_rows(left[part]) for part in parts], False
+    if max(map(len, weights := [_rows(left[part]) for part in parts])) > 1:
+        raise InputError.saying(
+            "what is tested ({}) lies partly between subjects and partly within them, which vary "
+            "by different amounts: test one part at a time with {coef} or {contrast}.",
+            stated.description,
+        )
+    return weights, False
 
 
 def _rows(columns: Floats) -> Floats:

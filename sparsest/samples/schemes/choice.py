@@ -13,6 +13,7 @@ from sparsest.samples.schemes.permutations import Permutations
 from sparsest.samples.schemes.relabelled import Relabelled
 from sparsest.samples.schemes.rotations import Conjugated, Rotations, reflected
 from sparsest.samples.schemes.sign_flips import SignFlips
+from sparsest.samples.schemes.subjects import whole_subjects
 
 SCHEMES = ("auto", "permutation", "sign_flip", "rotation")
 # With 100 distinct draws a test at 1% can reject, and one at 5% has a rank of 5 to work with.
@@ -92,6 +93,8 @@ def _renamings(design: Design) -> int:
 
 def _discrete(design: Design) -> list[Scheme]:
     """Return the sign flips and permutations that are exact, the weaker assumption first."""
+    if design.subjects is not None:
+        return whole_subjects(design, design.subjects)
     sizes, rank = np.bincount(design.strata), design.nuisance.shape[1]
     schemes: list[Scheme] = []
     if rank == 0:
