@@ -75,7 +75,7 @@ def test_missing_cells_of_any_container_are_missing():
     nullable.iloc[2, 3] = pd.NA
     masked = np.ma.masked_array(X, nullable.isna().to_numpy())
     for x in (nullable, pl.from_pandas(nullable), masked):
-        assert np.flatnonzero(np.isnan(from_samples(x, GROUP).values)).tolist() == [3]
+        assert np.flatnonzero(from_samples(x, GROUP).sample_sizes < 24).tolist() == [3]
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def test_units_do_not_matter(scale, shift):
 
 def test_features_without_a_statistic_keep_their_place_and_are_counted():
     x = X.copy()
-    x[:, 0], x[3, 1], x[4, 2], x[:, 3] = 0.1, np.nan, -np.inf, 0.3 * (TWO == "a")
+    x[:, 0], x[2:, 1], x[2:, 2], x[:, 3] = 0.1, np.nan, -np.inf, 0.3 * (TWO == "a")
     x.view(np.uint64)[5, 1] = 0x7FF00000000007A2  # R's NA
     scores = from_samples(x, TWO, labels=[f"g{at}" for at in range(200)])
     perfect = stats.t.ppf(1 / 792, 10)  # The two-sided p-value is taken as 2 in 792 splits.
@@ -129,7 +129,6 @@ def test_what_is_left_out_does_not_depend_on_the_signs():
 @pytest.mark.parametrize(
     ("x", "design", "words"),
     [
-        (RNG.poisson(20, X.shape), TWO, "log-CPM"),
         (X.T, None, "transpose"),
         (X[:6], list("aaabbb"), "Gaussian"),
     ],

@@ -38,7 +38,7 @@ def weights_of(model: Model, coef: Any, contrast: Any) -> Floats:
 def coding_of(model: Model, term: ModelTerm, variable: Variable) -> Floats:
     """Return the columns of a factor's own term, one row a level."""
     first = np.unique(variable.values, return_index=True)[1]
-    return model.matrix[np.ix_(first, term.columns)]
+    return model.matrix[first][:, list(term.columns)]
 
 
 def _bare(name: str | None) -> str:

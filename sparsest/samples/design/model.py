@@ -65,7 +65,8 @@ class Design:
     def has_lone_group(self) -> bool:
         """Whether groups are compared, and one of them is a single row."""
         sizes = np.bincount(self.values)
-        return self.has_intercept and len(sizes) == self.tested.shape[1] + 1 and sizes.min() == 1
+        is_grouped = self.has_intercept and len(sizes) == self.tested.shape[1] + 1
+        return bool(is_grouped and sizes.min() == 1)
 
     @property
     def df(self) -> int:
@@ -118,7 +119,7 @@ class Hypothesis:
     @property
     def is_testable(self) -> bool:
         """Whether the nuisance leaves something of every tested direction."""
-        return basis_of(beyond(self.tested, self.nuisance)).shape[1] == self.tested.shape[1]
+        return len(basis_of(beyond(self.tested, self.nuisance)).T) == len(self.tested.T)
 
     @property
     def df(self) -> int:
@@ -177,7 +178,7 @@ def _is_categorical(column: Floats, basis: Floats) -> bool:
 
 def indicators(values: NDArray[Any]) -> Floats:
     """Return a column of zeros and ones for each distinct value."""
-    return np.equal.outer(values, np.unique(values)).astype(float)
+    return np.asarray(np.equal.outer(values, np.unique(values)), float)
 
 
 def span_of(columns: Floats) -> Floats:
@@ -195,7 +196,7 @@ def beyond(columns: Floats, others: Floats) -> Floats:
 
 def is_within(columns: Floats, others: Floats) -> bool:
     """Say whether the `others` span the columns."""
-    return basis_of(beyond(columns, others)).shape[1] == 0
+    return basis_of(beyond(columns, others)).size == 0
 
 
 def centred(columns: Floats) -> Floats:

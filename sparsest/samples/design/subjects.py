@@ -39,7 +39,7 @@ def by_subject(
     first, cells = np.unique(keys, axis=0, return_index=True, return_inverse=True)[1:]
     cells, owners = cells.ravel(), subjects[first]
     means = sparse.csr_array((1 / np.bincount(cells)[cells], (cells, np.arange(len(cells)))))
-    nuisance = snapped(means @ stated.nuisance, stated.nuisance)
+    nuisance = snapped(np.asarray(means @ stated.nuisance), stated.nuisance)
     pooled = replace(stated, tested=stated.tested[first], nuisance=nuisance)
 
     weights, is_inside = _weights(pooled, owners)
@@ -149,7 +149,7 @@ class _Pool:
 
         def sums() -> Floats:
             product = self.members @ matrix
-            return np.asarray(product.toarray() if sparse.issparse(product) else product)
+            return np.asarray(product.toarray() if hasattr(product, "toarray") else product)
 
         sizes = self.members.sum(axis=1)[:, None]
         gaps = ~np.isfinite(entries)
@@ -170,7 +170,7 @@ def _pooled(study: Study, rows: Ints, cells: Ints) -> Study:
     members = sparse.csr_array((np.ones(len(rows)), (cells, rows)), shape=(count, values.rows))
     pool = _Pool(members, study.kind == "counts")
     pooled = values.then(pool, count)
-    if sparse.issparse(values.source) and not values.steps:
+    if hasattr(values.source, "tocsc") and not values.steps:
         starts, pool = (
             range(0, values.shape[1], _FEATURES_AT_ONCE),
             replace(pool, members=members.tocsc()),

@@ -40,9 +40,8 @@ class WholeSubjects(Scheme):
         starts = np.unique(self.subjects, return_index=True)[1]
         moved = numbers[:, self.subjects]
         offsets = np.arange(len(basis)) - starts[self.subjects]
-        return np.sign(moved) * np.take(
-            basis, starts[np.abs(moved[..., 0]).astype(int) - 1] + offsets, axis=0
-        )
+        rows = starts[np.abs(moved[..., 0]).astype(int) - 1] + offsets
+        return np.where(moved > 0, basis[rows], -basis[rows])
 
 
 def whole_subjects(design: Design, subjects: Ints) -> list[Scheme]:

@@ -10,8 +10,8 @@ from sparsest._lib.arrays import Flags, Floats
 from sparsest._lib.wording import counted
 from sparsest.errors import Note, doubt, remark
 from sparsest.samples.design import Design
-from sparsest.samples.prepare.rows import collapsed, fill
-from sparsest.samples.statistics.moderation import NO_PRIOR, fitted_prior
+from sparsest.samples.design.gaps import collapsed, fill
+from sparsest.samples.statistics.moderation import NO_PRIOR, prior_among
 from sparsest.samples.statistics.notes import on_statistic
 from sparsest.samples.statistics.options import Options
 from sparsest.samples.statistics.tested import Tested
@@ -46,7 +46,7 @@ def reported(study: Study, design: Design, options: Options, tested: Tested) -> 
     ]
     tested = replace(tested, notes=(*notes, *said, *_on_uneven(shares, design)))
     return (
-        tested if options.factors else _refitted(collapsed(study, design), design, options, tested)
+        tested if tested.factors else _refitted(collapsed(study, design), design, options, tested)
     )
 
 
@@ -147,7 +147,7 @@ def _refitted(rows: Study, design: Design, options: Options, tested: Tested) -> 
     is_kept = ~np.isnan(tested.values)
     is_fitted, prior, common = is_kept & (df > 0), options.prior, tested.df or float(design.df)
     if prior is None:
-        prior = fitted_prior((residual * size**2 / df * design.df)[is_fitted], design.df)
+        prior = prior_among(is_fitted, residual * size**2, df, rows.levels)
     variance = residual / df
     if is_welch:
         variance, df = welch
