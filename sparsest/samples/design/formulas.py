@@ -15,8 +15,8 @@ import numpy as np
 
 from sparsest._lib.arrays import Floats, Ints
 from sparsest._lib.wording import quoted, quoted_list
-from sparsest.errors import InputError, say
-from sparsest.samples.design.terms import INTERCEPT, Model, ModelTerm
+from sparsest.errors import InputError, Message, say
+from sparsest.samples.design.terms import INTERCEPT, Model, ModelTerm, of_formula
 from sparsest.samples.design.variables import Sheet, Variable
 
 _FACTORS = ("C", "factor", "as.factor")
@@ -81,7 +81,7 @@ class Formula:
             template = "{} is no column of {}, which has {}"
             raise self._refusal(say(template, quoted(name), sheet.title, quoted_list(sheet.own)))
         if name not in (known := [each.column for each in self.variables]):
-            self.variables += sheet.variables(name, "design")
+            self.variables.append(of_formula(sheet.variables(name, "design")[0]))
             known.append(name)
         return f"v{known.index(name)}"
 
@@ -128,7 +128,7 @@ class Formula:
             lambda at: read[at[0]].column or "",
             ast.unparse(node).replace("as_", "as."),
         )
-        title = say("{design} {}", quoted(name))
+        title = Message(f"the variable {quoted(name)}")
         match node:
             case ast.Name(id=key) if key in read:
                 return [read[key].as_labels() if name == self.as_labels else read[key]]

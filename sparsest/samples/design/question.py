@@ -117,7 +117,7 @@ def _rows(sheet: Sheet, variables: list[Variable], drops: bool) -> tuple[Ints, l
     if not is_kept.any():
         raise InputError.saying("{}, which leaves no sample: fill that in.", Message(*gaps))
     if gaps and not drops:
-        template = "{}: fill that in, or leave such samples out with {drop_missing=True}."
+        template = "{}: fill that in, or leave such samples out with {drop_missing}."
         raise InputError.saying(template, Message(*gaps))
     if gaps:
         dropped = counted(int((~is_kept).sum()), "sample")

@@ -49,7 +49,7 @@ def safely_read(stated: Hypothesis) -> tuple[Hypothesis, list[Note], list[Variab
         words = stated.description.replace(f"{name} (numeric)", f"{name} ({levels})", 1)
         stated = replace(wider, description=words)
         template = (
-            "{} holds repeated whole numbers, and was read as {}: that is safe for a slope too. {}"
+            "The repeated whole numbers in {} were read as {}, which is safe for a slope too. {}"
         )
         notes.append(
             remark(
@@ -65,7 +65,7 @@ def safely_read(stated: Hypothesis) -> tuple[Hypothesis, list[Note], list[Variab
 
 def on_nested(variable: Variable, is_pooled: bool) -> Note:
     """Say what was done with whole numbers that, as labels, would determine what is tested."""
-    start = "{} holds repeated whole numbers which, as labels, determine what is tested. "
+    start = "As labels, the repeated whole numbers in {} determine what is tested. "
     which = "Pass it as {subject} if that is what it is, or write I({}) in a formula for a slope."
     name = variable.column or "name"
     if is_pooled:
@@ -76,7 +76,9 @@ def on_nested(variable: Variable, is_pooled: bool) -> Note:
         )
         return remark("numbers_as_subjects", template, variable.title, name)
     template = (
-        start + "It was taken as a slope: if it numbers batches, the bound does not hold. " + which
+        start
+        + "They were taken as a slope: if they number batches, the bound does not hold. "
+        + which
     )
     return doubt("numbers_as_slope", template, variable.title, name)
 

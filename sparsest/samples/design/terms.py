@@ -7,6 +7,8 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.wording import quoted
+from sparsest.errors import Message
 from sparsest.samples.design.variables import Sheet, Variable
 
 INTERCEPT = "(Intercept)"
@@ -28,6 +30,11 @@ class Model:
     matrix: Floats
     names: tuple[str | None, ...]
     terms: tuple[ModelTerm, ...] | None = None
+
+
+def of_formula(variable: Variable) -> Variable:
+    """Return a variable under the title that messages give it in a formula."""
+    return replace(variable, title=Message(f"the variable {quoted(variable.column or '')}"))
 
 
 class Statement(Protocol):
@@ -68,7 +75,7 @@ class Columns:
     def of(cls, expanded: Expanded, sheet: Sheet) -> Self:
         """Return the columns of an expanded formula, in the order of the samples."""
         frame = [
-            replace(each, is_stated=each.column in list(expanded.numbers))
+            replace(of_formula(each), is_stated=each.column in list(expanded.numbers))
             for each in sheet.variables(expanded.frame, "design")
         ]
         return cls(sheet.variables(expanded.columns, "design"), frame, expanded)
