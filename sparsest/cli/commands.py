@@ -17,6 +17,9 @@ def program() -> None:
     """
 
 
+program.command_class = flags.Noting
+
+
 @program.command()
 @flags.samples
 @which.flags
@@ -82,6 +85,8 @@ def demo(seed: int, as_json: bool) -> None:
     """Run on simulated data, where the truth is known."""
     from sparsest.cli.demo import run_demo
 
+    for note in flags.repeated():
+        click.echo(f"sparsest: {note}", err=True)
     run_demo(seed, as_json)
 
 

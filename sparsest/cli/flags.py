@@ -2,16 +2,42 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import click
 
-from sparsest.errors import Note, Term, notes_in
+from sparsest.errors import Note, Term, doubt, notes_in
 from sparsest.io.interpret.options import KINDS
 from sparsest.methods.table import METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class Noting(click.Command):
+    """A command that notes a flag which is given twice, since only its last value is used."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        met = Counter(self.make_parser(ctx).parse_args(list(args))[2])
+        ctx.meta["repeated"] = [
+            doubt(
+                "repeated_flag",
+                "{} is given {} times, and only the last counts.",
+                flag.opts[0],
+                count,
+            )
+            for flag, count in met.items()
+            if count > 1 and isinstance(flag, click.Option)
+            if not flag.multiple and (flag.secondary_opts or not flag.is_flag)
+        ]
+        return super().parse_args(ctx, args)
+
+
+def repeated() -> list[Note]:
+    """Return the notes on the flags that the running command was given twice."""
+    context = click.get_current_context(silent=True)
+    return [] if context is None else list(context.meta.get("repeated", ()))
 
 
 class _Number(click.ParamType):  # type: ignore[type-arg]
@@ -72,6 +98,7 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+_decimal = click.option("--decimal", type=_choice(".", ","), help="The decimal mark, if in doubt.")
 
 reading = _together(
     click.argument("files", nargs=-1, required=True, metavar="FILE..."),
@@ -82,7 +109,7 @@ reading = _together(
     click.option("--sided", type=_choice("one", "two"), help="For p-values.  [default: two]"),
     click.option("--term", metavar="NAME", help="The term whose rows count, if several."),
     click.option("--sheet", metavar="NAME", help="The sheet of an Excel workbook."),
-    click.option("--decimal", type=_choice(".", ","), help="The decimal mark, if in doubt."),
+    _decimal,
     click.option(
         "--resolution",
         type=_Number("a number of at least 0", lambda number: number >= 0),
@@ -111,8 +138,9 @@ samples = _together(
     click.option("--strata", metavar="COLUMN", help="Pairs or batches to shuffle within."),
     click.option("--subject", metavar="COLUMN", help="Who each sample is from, if they repeat."),
     click.option("--drop-missing", is_flag=True, help="Leave out samples that lack a variable."),
-    click.option("--label", metavar="COLUMN", help="The matrix's column that names the features."),
+    click.option("--sample-column", metavar="COLUMN", help="The one that names the samples."),
     click.option("--sheet", metavar="NAME", help="The matrix's sheet in an Excel workbook."),
+    _decimal,
     click.option("--mask", metavar="IMAGE", help="Only the voxels where it is not 0."),
     click.option(
         "--kind",
@@ -196,6 +224,7 @@ _IN_SHELL = {
     "data": "the sheet",
     "coef": "--test",
     "labels": "--label",
+    "threshold": "--clusters",
     "from_pvalues": "--kind p",
     "from_samples": "`sparsest compare`",
 }

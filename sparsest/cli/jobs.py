@@ -13,7 +13,7 @@ from sparsest._lib.wording import listed, paragraph, printable
 from sparsest.analysis import Request, Sketched, settle
 from sparsest.cli import which
 from sparsest.cli.analysis import analyse
-from sparsest.cli.flags import in_flags
+from sparsest.cli.flags import in_flags, repeated
 from sparsest.cli.output import ProgressBar, check_target, print_json
 from sparsest.cli.report import Report
 from sparsest.errors import InputError
@@ -91,6 +91,8 @@ def check_outputs(given: dict[str, Any], inputs: Sequence[str]) -> None:
 
 def finish(report: Report, request: Request, given: dict[str, Any]) -> None:
     """Answer the flags that ask where the effects lie, draw any plot, and print the report."""
+    notes = (*report.result.notes, *repeated())
+    report = replace(report, result=replace(report.result, notes=notes))
     if which.is_asked(given):
         report = replace(report, which=which.answer(request, given))
         if given["plot"] is not None:
@@ -146,7 +148,7 @@ def sketch_files(output: str, given: dict[str, Any]) -> None:
             )
         replace(files.sketch, remarks=in_flags(files.sketch.remarks)).save(target)
     sketch = files.sketch
-    notes = in_flags([*files.notes, *sketch.remarks])
+    notes = in_flags([*files.notes, *sketch.remarks, *repeated()])
     if given["as_json"]:
         inputs = [record.to_dict() for record in files.records]
         counts = {"n": sketch.n, "n_missing": sketch.n_missing}

@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from sparsest.errors import InputError, Term
-from sparsest.io.interpret.sheet import SampleSheet
+from sparsest.io.interpret.sheet import SampleSheet, tidy
 
-_NAME_COLUMNS = ("test", "adjust", "strata", "subject", "size_factors")
+_NAME_COLUMNS = ("test", "adjust", "strata", "subject", "size_factors", "sample_column")
 
 
 def check_question(given: dict[str, Any]) -> None:
@@ -65,7 +65,7 @@ def question_of(given: dict[str, Any], sheet: SampleSheet) -> dict[str, Any]:
             "data": data,
             "design": formula or test,
             "coef": None if contrast else formula and test,
-            "contrast": contrast and (test, *contrast),
+            "contrast": contrast and (test, *map(tidy, contrast)),
             "covariates": adjust or None,
             "strata": strata,
             "subject": subject,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from sparsest._lib.arguments import bad_argument, real_number, whole_number
 from sparsest._lib.arrays import Floats, Ints
@@ -12,6 +13,24 @@ from sparsest.posthoc.tables import Cluster, Rows
 
 # How many indices may differ between neighbours that share a face, an edge or a corner.
 _CONNECTIVITY = {6: 1, 18: 2, 26: 3}
+_LARGEST_PVALUE = 0.1
+
+
+def checked_threshold(threshold: object) -> float:
+    """Return a threshold for clusters. One that can only be meant as a p-value is refused."""
+    height = real_number(threshold, "threshold")
+    if not 0 <= height < np.inf:
+        raise bad_argument("threshold", height, "a finite size of at least 0, such as 3.1")
+    if 0 < height <= _LARGEST_PVALUE:
+        raise InputError.saying(
+            "{threshold} is {:g}, which looks like a p-value, but it is the size of a statistic, "
+            "even for a map of p-values: pass the z-score, {:.2f} for a two-sided p-value or "
+            "{:.2f} for a one-sided one.",
+            height,
+            -ndtri(height / 2),
+            -ndtri(height),
+        )
+    return height
 
 
 @dataclass(frozen=True)
@@ -56,9 +75,7 @@ class Image:
         """Return the positions in each cluster, its peak first. The largest cluster is first."""
         from scipy import ndimage
 
-        height = real_number(threshold, "threshold")
-        if not 0 <= height < np.inf:
-            raise bad_argument("threshold", height, "a finite size of at least 0, such as 3.1")
+        height = checked_threshold(threshold)
         connectivity = _CONNECTIVITY.get(whole_number(neighbours, "neighbours"))
         if connectivity is None:
             raise bad_argument("neighbours", neighbours, "6 (faces), 18 (edges) or 26 (corners)")

@@ -89,10 +89,11 @@ def _kept_by(rule: RowRule, array: Any) -> Flags:
 
 
 def _has_comment(block: Lines) -> bool:
-    if b"#" not in block.data:
+    if not any(mark in block.data for mark in (b"#", b"!", b"^")):
         return False
-    starts = block.starts[:-1]
-    marked = starts[np.frombuffer(block.data, np.uint8)[starts] == ord("#")]
+    text, starts = np.frombuffer(block.data, np.uint8), block.starts[:-1]
+    starts = starts + (text[starts] == ord('"'))
+    marked = starts[np.isin(text[starts], list(b"#!^"))]
     return not all(block.data.startswith(b"#N", start) for start in marked.tolist())  # as in #NA
 
 
@@ -119,7 +120,9 @@ def _has_blank_row(block: Lines, missing: Flags, delimiter: str) -> bool:
 
 def parse_plain_block(block: Lines, dialect: Dialect, selection: Selection) -> Batch | None:
     """Return what `table.parse_rows` gives for this block, or None if the block is not plain."""
-    if not selection.columns:
+    if not selection.columns or block.first_line < selection.start:
+        return None
+    if b'"' in block.data and f'{dialect.delimiter} "'.encode() in block.data:
         return None
     if not block.n_lines or _has_comment(block) or _has_lone_carriage_return(block.data):
         return None

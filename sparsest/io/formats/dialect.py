@@ -3,12 +3,13 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from statistics import median_low
 
 from sparsest.errors import InputError
 from sparsest.io.formats.cells import is_missing, is_number
+from sparsest.io.formats.descriptions import declared_by, is_comment, is_marked
 from sparsest.io.formats.header import SEARCHED_ROWS, Heading, find_heading, is_blank
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.streams import LONGEST_LINE, Lines, decode
@@ -26,17 +27,19 @@ class Dialect:
     """A delimiter and a heading.
 
     The delimiter " " stands for any run of spaces and tabs. If the table is `single_spaced`, two
-    spaces may also enclose an empty cell.
+    spaces may also enclose an empty cell. The file declares its first `annotations` columns to be
+    no data.
     """
 
     delimiter: str
     heading: Heading
     single_spaced: bool = False
+    annotations: int = 0
 
     def rows(self, block: Lines) -> Iterator[Row]:
         """Yield the rows of data in a block, all of one width."""
         heading, width = self.heading, len(self.heading.names)
-        lines = ["" if _is_comment(line) else line for line in _lines(block)]
+        lines = ["" if is_comment(line) else line for line in _lines(block)]
         for row in _split(lines, block.first_line, self.delimiter):
             if is_blank(row.cells) or heading.is_repeated_by(row.cells):
                 continue
@@ -47,6 +50,8 @@ class Dialect:
             if len(row.cells) == width - 1 and heading.cells and not heading.names[-1]:
                 row = Row(row.place, [*row.cells, ""])  # only a closing delimiter is absent
             if len(row.cells) < width or not is_blank(row.cells[width:]):
+                if line.startswith("#") and not is_missing(row.cells[0]):
+                    continue
                 raise heading.ragged(row, "line")
             yield row
 
@@ -55,18 +60,9 @@ class Dialect:
         tail = block.from_line(block.first_line + block.n_lines - 5)
         for place, line in reversed(list(enumerate(_lines(tail), tail.first_line))):
             cells = line.split(None if self.delimiter == " " else self.delimiter)
-            if not is_blank(cells):
+            if not is_blank(cells) and not is_marked(line):
                 return Row(place, cells)
         return None
-
-
-def _is_annotation(line: str) -> bool:
-    """Perseus describes its columns in rows below the header."""
-    return "#!{" in line[:5]
-
-
-def _is_comment(line: str) -> bool:
-    return line.startswith(("# ", "##")) or line == "#" or _is_annotation(line)
 
 
 def _lines(block: Lines) -> list[str]:
@@ -80,7 +76,7 @@ def _split(lines: Sequence[str], first_line: int, delimiter: str) -> Iterator[Ro
             yield Row(place, [inner or bare for inner, bare in _WORD.findall(line)])
         return
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
-    reader = csv.reader(lines, delimiter=delimiter)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     start = 0
     try:
         for cells in reader:
@@ -130,7 +126,7 @@ def _merit(dialect: Dialect) -> tuple[bool, bool, bool, bool, float]:
 
 def _checked_width(lines: Sequence[str], hints: Hints) -> int:
     """Return about how many columns there are, and refuse too many."""
-    body = [line for line in lines if line.strip() and not _is_comment(line)] or [""]
+    body = [line for line in lines if line.strip() and not is_comment(line)] or [""]
     counts = (median_low(line.count(mark) for line in body) for mark in DELIMITERS if mark != " ")
     width = 1 + (next(filter(None, counts), 0) or median_low(len(x.split()) - 1 for x in body))
     if width > MOST_COLUMNS and not hints.is_wide:
@@ -145,9 +141,18 @@ def _checked_width(lines: Sequence[str], hints: Hints) -> int:
 
 def detect_dialect(block: Lines, hints: Hints) -> Dialect:
     """Return the dialect under which the first block looks most like a table."""
-    preamble = block.data.count(b"\n#", 0, 1 << 20)
+    preamble = len(re.findall(rb'\n"?[#!^]', block.data))
     lines = _lines(block.head(4 * SEARCHED_ROWS + preamble))
-    lines = ["" if _is_annotation(line) else line for line in lines]
+    if (declared := declared_by(lines)) is None:
+        return _best_dialect(["" if is_marked(line) else line for line in lines], hints)
+    header, start = lines[declared.header - 1], declared.header + declared.rows
+    lines = [*[""] * (declared.header - 1), header, *[""] * declared.rows, *lines[start:]]
+    dialect = _best_dialect(lines, replace(hints, is_named=True, holds_numbers=False))
+    heading = replace(dialect.heading, first_place=start + 1, title_rows=2 + declared.rows)
+    return replace(dialect, heading=heading, annotations=declared.columns)
+
+
+def _best_dialect(lines: Sequence[str], hints: Hints) -> Dialect:
     searched = min(max(_SEARCHED_CELLS // _checked_width(lines, hints), 8), SEARCHED_ROWS)
     found = [_try_delimiter(lines, delimiter, hints, searched) for delimiter in DELIMITERS]
     dialects = [dialect for dialect in found if dialect is not None]

@@ -52,6 +52,8 @@ def _parse(
 ) -> Batch:
     columns = {index: _cells(cells(index)) for index in selection.needed}
     places = first_row + np.arange(len(next(iter(columns.values()))))
+    skipped = max(selection.start - first_row, 0)
+    columns, places = {index: each[skipped:] for index, each in columns.items()}, places[skipped:]
     total = len(places)
     for rule in selection.rules:
         kept = np.array([rule.keeps(_text(cell)) for cell in columns[rule.column]], np.bool_)

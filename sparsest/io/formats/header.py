@@ -101,15 +101,50 @@ def _aligned(
     )
 
 
+def _usual_width(rows: Sequence[Row]) -> int:
+    return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+
+
+def _named_heading(rows: Sequence[Row], hints: Hints, comments: Collection[int]) -> Heading | None:
+    """Return the heading under the first row that has most of the names that the user gave."""
+    usual = _usual_width(rows)
+
+    def merit(row: Row) -> tuple[int, bool]:
+        names = {*_clean(row.cells)} - {""} if len(row.cells) >= hints.fewest_known else ()
+        is_full = len(row.cells) >= usual - 1 and len(names) >= min(usual - 1, 2)
+        return sum(map(hints.knows, names)), is_full
+
+    header = max(rows, key=merit)
+    known = merit(header)[0] >= hints.fewest_known
+    if not known and hints.holds_numbers:
+        return None
+    below = [row for row in rows if row.place > header.place and row.place not in comments]
+    width, cells = _usual_width(below or [header]), _clean(header.cells)
+    data = [row for row in below if len(row.cells) == width]
+    names = _aligned(cells, width, data, hints)
+    if names is None and len(cells) == width - 1:
+        names = ("", *cells)
+    return Heading(
+        names=names or ("",) * width,
+        cells=cells if names else (),
+        first_place=header.place + 1,
+        title_rows=sum(row.place < header.place for row in rows),
+        known=known,
+        regularity=len(data) / max(len(below), 1),
+        misfit=None if names else header,
+    )
+
+
 def find_heading(rows: Sequence[Row], hints: Hints, comments: Collection[int] = ()) -> Heading:
     """Return the heading of a table, from its first rows that are not blank.
 
     The rows whose places are in `comments` may be the header, but are never data.
     """
+    if hints.is_named and (named := _named_heading(rows, hints, comments)):
+        return named
     body = [row for row in rows if row.place not in comments]
     data = [row for row in body if _looks_like_data(row.cells)]
-    widths = Counter(len(row.cells) for row in data or body[-1:] or rows[-1:])
-    width = widths.most_common(1)[0][0]
+    width = _usual_width(data or body[-1:] or rows[-1:])
     data = [row for row in data if len(row.cells) == width]
     numeric = [
         column

@@ -21,9 +21,21 @@ from sparsest.io.formats.streams import decompressor, look_ahead
 from sparsest.io.formats.table import Batch, Description, Table
 
 _IMAGE = "an image"
+_SINGLE_ERROR = 2.0**-22
 _LONGEST_HEADER = 100_000_000
 _LARGEST_GIFTI = 500_000_000
 _SCALAR_CIFTI = re.compile(r"Conn(Unknown|(Dense|Parcel)(Scalar|Series|Seri))")
+
+
+def _rescaled(stored: Any, slope: float, intercept: float) -> Floats:
+    """Return what stored elements stand for."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = np.asarray(stored, np.float64) * slope + intercept
+    if stored.dtype.kind != "f" and intercept:
+        # Scaled integers may not be able to store 0: a background then holds the nearest value,
+        # which its writer found with the header's single floats.
+        values[np.abs(values) <= abs(slope) / 2 + abs(intercept) * _SINGLE_ERROR] = 0
+    return values
 
 
 def _masked_table(
@@ -32,8 +44,7 @@ def _masked_table(
     def unmasked(start: int) -> Batch:
         with np.errstate(over="ignore", invalid="ignore"):
             values = np.asarray(read(start), np.float64)
-        # Scaled integers may not be able to store 0: the mask then holds the nearest value.
-        kept = np.flatnonzero(~(np.abs(values) <= (step or 0) / 2))
+        kept = np.flatnonzero(values != 0)
         return Batch((values[kept],), start + 1 + kept, left_out=len(values) - len(kept))
 
     return replace(array_table(container, "voxel", size, unmasked), description=said, step=step)
@@ -87,7 +98,7 @@ class Nifti:
         """Yield each volume, flattened in Fortran order."""
         size = math.prod(self.shape[:3])
         for start in range(0, self.stored.size, max(size, 1)):
-            yield self.stored.read(start, size) * self.slope + self.intercept
+            yield _rescaled(self.stored.read(start, size), self.slope, self.intercept)
 
     def table(self) -> Table:
         """Return the voxels of its one map, without the zeros of the mask."""
@@ -101,7 +112,7 @@ class Nifti:
         table = _masked_table(
             "CIFTI image" if is_cifti else "NIfTI image",
             self.stored.size,
-            lambda start: self.stored.read(start) * slope + intercept,
+            lambda start: _rescaled(self.stored.read(start), slope, intercept),
             said,
             abs(slope) if is_scaled else None,
         )
@@ -154,8 +165,12 @@ def open_volumes(image: Any, stack: ExitStack) -> tuple[list[int], Grid, Iterato
     if image.get_data_dtype().kind not in "fiub":
         raise InputError("it is no image of real numbers: pass one that is.")
     shape = [int(length) for length in image.shape]
+    data, scale = image.dataobj, (1.0, 0.0)
+    if np.ndim(intercept := getattr(data, "inter", 0)) == 0 and intercept:
+        with damage_reported(_IMAGE):
+            data, scale = data.get_unscaled(), (float(data.slope), float(intercept))
     each = (
-        np.asarray(image.dataobj[(..., *place)], np.float64).ravel(order="F")
+        _rescaled(np.asarray(data[(..., *place)]), *scale).ravel(order="F")
         for place in np.ndindex(*shape[3:])
     )
     return (

@@ -2,6 +2,7 @@
 
 import lzma
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -25,9 +26,25 @@ _UNREAD = {
     b"\x1f\x8b": "is compressed twice: decompress it once",
     b"RDX": "holds R objects: export the table with write.csv, or use the R package",
     b"X\n\0\0\0": "holds an R object: export the table with write.csv, or use the R package",
-    b"\x89HDF": "is HDF5: export the statistics as Parquet, .npy or CSV",
+    b"\x89HDF": (
+        "is HDF5: export it as Parquet, .npy or CSV (a BIOM table with `biom convert --to-tsv`), "
+        "or load an .h5ad file in Python and pass the AnnData"
+    ),
+    b"%%MatrixMarket": (
+        "is in Matrix Market format, which has no names: load it in Python or R, and pass it "
+        "with the names of its samples"
+    ),
     b"ARROW1": "is an Arrow (Feather) file: export it as Parquet or CSV",
     b"%PDF": "is a PDF: pass the table as text, Parquet or .xlsx",
+}
+_UNREAD_TEXT = {
+    rb'\s*\{\s*"(id|format|rows|type)"\s*:': (
+        "is JSON: export it as CSV (a BIOM table with `biom convert --to-tsv`)"
+    ),
+    rb"(\xef\xbb\xbf)?(\d+[ \t]+\d+[ \t]+1|#numeric)[ \t]*\r?\n#": (
+        "is a GSEA class file (.cls), which names no samples: write a sheet with a column of "
+        "sample names and a column of classes"
+    ),
 }
 
 
@@ -80,8 +97,8 @@ def open_table(
     if (inner := decompressor(head, stream)) is not None:
         head, stream = look_ahead(stack.enter_context(inner))
         path = None
-    for magic, complaint in _UNREAD.items():
-        if head.startswith(magic):
+    for mark, complaint in ({re.escape(k): v for k, v in _UNREAD.items()} | _UNREAD_TEXT).items():
+        if re.match(mark, head):
             raise InputError(f"the file {complaint}.")
 
     if head.startswith(b"PK\x03\x04"):
@@ -91,6 +108,11 @@ def open_table(
 
         path = path or spooled(stream, stack)
         with damage_reported("an Excel workbook"), ZipFile(path) as archive:
+            if any(member.endswith("/provenance/VERSION") for member in archive.namelist()):
+                raise InputError(
+                    "the file is a QIIME 2 artifact: run `qiime tools export` on it, and then "
+                    "`biom convert --to-tsv`."
+                )
             if not any(member.startswith("xl/") for member in archive.namelist()):
                 raise InputError("the file is a zip archive but no .xlsx workbook: unpack it.")
         return open_workbook(path, hints, stack)

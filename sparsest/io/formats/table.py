@@ -1,7 +1,9 @@
 """The one shape that every file format takes: named columns, first rows, and batches."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -21,6 +23,7 @@ from sparsest.io.formats.cells import (
 
 SAMPLE_ROWS = 2000
 BATCH_ROWS = 1 << 16
+_PLAIN = re.compile(r"[0-9.eE+\- ]*")
 
 
 class Row(NamedTuple):
@@ -45,6 +48,7 @@ class Selection:
 
     `texts` are read as they are written. In `extras`, a cell that is no number is no error, and
     gives infinity. `digits` asks for the rounding error that each cell's written digits allow.
+    Rows of text before the place `start` are passed over.
     """
 
     columns: tuple[int, ...]
@@ -54,6 +58,7 @@ class Selection:
     texts: tuple[int, ...] = ()
     extras: tuple[int, ...] = ()
     digits: bool = False
+    start: int = 0
 
     @property
     def needed(self) -> set[int]:
@@ -106,7 +111,8 @@ class Table:
     `pieces` may be called once. It reads the file in order, and leaves the parsing to the pieces,
     which may run on any thread. `unit` is what `Row.place` counts. An image has a
     `description`, from which its `kind`, `df` and `model_df` (of an F statistic) are read, and may
-    have a rounding `step`. A file that holds one `array` can give it whole.
+    have a rounding `step`. A file that holds one `array` can give it whole. The file
+    declares its first `annotations` columns to be no data.
     """
 
     container: str
@@ -115,6 +121,7 @@ class Table:
     pieces: Callable[[Selection], Iterator[Piece]]
     unit: str = "line"
     title_rows: int = 0
+    annotations: int = 0
     usual_decimal: str = "."
     grid: Grid | None = None
     kind: str | None = None
@@ -160,23 +167,25 @@ def not_a_number(cell: str, where: str, decimal: str) -> InputError:
     return InputError.saying("{} holds {}, which is not a number: {}.", where, quoted(cell), remedy)
 
 
+def _numbers(cells: list[str], decimal: str) -> Sequence[float | None]:
+    if decimal == "." and _PLAIN.fullmatch("".join(cells)):
+        with suppress(ValueError):
+            return list(map(float, cells))  # several times faster
+    return [parse_number(cell, decimal) for cell in cells]
+
+
 def parse_rows(rows: Iterable[Row], selection: Selection, names: Sequence[str], unit: str) -> Batch:
     """Return the requested columns of rows of text. This defines what every reader must give."""
-    needed, places = selection.needed, list[int]()
-    cells: dict[int, list[str]] = {column: [] for column in needed}
-    left_out = 0
+    places, lines, left_out = list[int](), list[Sequence[str]](), 0
     for place, row in rows:
         if selection.rules and not all(rule.keeps(row[rule.column]) for rule in selection.rules):
             left_out += 1
-            continue
-        places.append(place)
-        for column in needed:
-            cells[column].append(row[column])
+        elif place >= selection.start:
+            places.append(place)
+            lines.append(row)
+    cells = {column: [line[column] for line in lines] for column in selection.needed}
     decimal = selection.decimal
-    parsed = {
-        column: [parse_number(cell, decimal) for cell in cells[column]]
-        for column in (*selection.columns, *selection.extras)
-    }
+    parsed = {at: _numbers(cells[at], decimal) for at in (*selection.columns, *selection.extras)}
     batch = Batch(
         tuple(np.array(parsed[column], dtype=np.float64) for column in selection.columns),
         np.array(places, dtype=np.int64),

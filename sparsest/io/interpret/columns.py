@@ -1,6 +1,7 @@
 """The columns of a table, as far as its first rows show them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import filterfalse, islice
@@ -8,7 +9,8 @@ from itertools import filterfalse, islice
 import numpy as np
 
 from sparsest._lib.arrays import Flags, Floats
-from sparsest._lib.wording import listed, quoted
+from sparsest._lib.wording import listed, quoted, quoted_list
+from sparsest.data.spellings import bare, folded
 from sparsest.errors import InputError, Term
 from sparsest.io.formats.cells import THOUSANDS, is_missing, is_number, last_place, parse_number
 from sparsest.io.formats.table import Row, Table, column_label
@@ -119,6 +121,24 @@ def describe_columns(
         )
         for index, name in enumerate(table.names)
     ]
+
+
+def column_called(names: Sequence[str], name: str, argument: str) -> int:
+    """Return the place of the one column that `argument` means, by its name or its number."""
+    for spelling in (str, folded, bare):
+        if places := [at for at, each in enumerate(names) if spelling(each) == spelling(name)]:
+            break
+    if not places and name.isdecimal() and 0 < int(name) <= len(names):
+        return int(name) - 1
+    if len(places) != 1:
+        raise InputError.saying(
+            "there {} called {}: pass {} with one of {}.",
+            "are several columns" if places else "is no column",
+            quoted(name),
+            Term(argument),
+            quoted_list(filter(None, names)),
+        )
+    return places[0]
 
 
 def labels(columns: list[Column]) -> str:

@@ -15,6 +15,7 @@ _EXPRESSION = re.compile(r"aveexpr|basemean|logcpm|(avg)?log2?fc|log2foldchange"
 _VARIANT = re.compile(r"snp(id)?|rs(id)?|variant(id)?|marker(name|id)")
 _OF_VARIANTS = re.compile(r"genpos|basepairlocation|effectallele|a1|allele1|obsct")
 _IDENTIFIER = re.compile(r"(feature|test|row)?(ids?|names?)|feature|rn?|label|identifier")
+_ANY_ID = re.compile(r"[a-z]+ids?|idref|index|accession|otu|asv|taxon")
 _LABELS = {
     "genes": re.compile(r"ENS[A-Z]*[GTP]\d{6}.*|.*_at|ILMN_\d+|[NX][MR]_\d+.*|cg\d{8}"),
     "variants": re.compile(r"rs\d+|(chr)?(\d\d?|X|Y)[:_]\d+[:_][ACGT].*"),
@@ -56,6 +57,18 @@ def features_called(labels: Iterable[object] | None, header: str = "") -> str:
     has_symbols = len(_COMMON_GENES.intersection(map(str.upper, names))) > 1
     # biom heads every table "#OTU ID", so the labels speak first.
     return next(iter(formed + named), "genes" if has_symbols else "features")
+
+
+def names_identifiers(name: str) -> bool:
+    """Say whether a column's name is one for identifiers."""
+    forms = (_GENE, _VARIANT, _IDENTIFIER, _ANY_ID)
+    return any(form.fullmatch(key(name)) for form in forms)
+
+
+def best_labels(columns: Sequence[Sequence[str]], members: frozenset[str] | None) -> int:
+    """Return the place of the first column that holds most of the `members` of some sets."""
+    counts = [len(members.intersection(column)) if members else 0 for column in columns]
+    return counts.index(max(counts)) if counts else 0
 
 
 def is_identifier(column: Column) -> bool:

@@ -33,7 +33,9 @@ def volumes(image: Any, name: str, grid: Grid | None = None) -> Iterator[tuple[F
     is_file = isinstance(image, str | os.PathLike)
     with errors_named(os.fsdecode(image) if is_file else name), ExitStack() as stack:
         shape, own, each = open_volumes(os.fsdecode(image) if is_file else image, stack)
-        if len(shape) not in (3, 4):
+        # Axes of length 1 count for nothing: AFNI puts its volumes along the fifth.
+        is_series = max(shape[:3]) > 1 and sum(length > 1 for length in shape[3:]) < 2
+        if len(shape) < 3 or (len(shape) > 4 and not is_series):
             raise InputError("it is no 3D or 4D image of real numbers: pass one that is.")
         same = grid is None or np.allclose(own.affine, grid.affine, rtol=0, atol=_SAME_PLACE)
         if grid is not None and not (same and own.shape == grid.shape):

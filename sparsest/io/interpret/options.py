@@ -9,7 +9,10 @@ KINDS = ("z", "t", "p", "log10p", "chisq")
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The options of `read`, and the same flags. None leaves the choice to the reader."""
+    """The options of `read`, and the same flags. None leaves the choice to the reader.
+
+    Without a `label`, the column that holds most of the `members` of some sets names the features.
+    """
 
     column: str | None = None
     kind: str | None = None
@@ -21,6 +24,8 @@ class ReadOptions:
     decimal: str | None = None
     resolution: float | None = None
     total_tests: int | None = None
+    label: str | None = None
+    members: frozenset[str] | None = None
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:
@@ -37,7 +42,8 @@ class ReadOptions:
         }.items():
             one_of(given.get(name, choices[0]), name, choices)
         given |= {
-            name: str(given[name]) for name in given.keys() & {"column", "se", "term", "sheet"}
+            name: str(given[name])
+            for name in given.keys() & {"column", "se", "term", "sheet", "label"}
         }
         given |= {"df": positive_number(given["df"], "df")} if "df" in given else {}
         given["resolution"] = rounding_step(given.get("resolution"))

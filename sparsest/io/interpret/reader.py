@@ -15,11 +15,11 @@ from sparsest.io.formats.pipeline import map_batches
 from sparsest.io.formats.table import Batch, Selection, Table
 from sparsest.io.interpret.candidates import PVALUE_KINDS, with_role
 from sparsest.io.interpret.choice import choose
-from sparsest.io.interpret.columns import Column, describe_columns
+from sparsest.io.interpret.columns import Column, column_called, describe_columns
 from sparsest.io.interpret.convert import converted
 from sparsest.io.interpret.declarations import with_declarations
 from sparsest.io.interpret.digits import has_mixed_digits
-from sparsest.io.interpret.features import features_of, is_genetic, label_column
+from sparsest.io.interpret.features import features_of, is_genetic, is_identifier, label_column
 from sparsest.io.interpret.options import ReadOptions
 from sparsest.io.interpret.record import InputRecord
 from sparsest.io.interpret.rows import pooling_remarks, status_rule, term_rule
@@ -59,6 +59,17 @@ class TableReader(Source):
                 "column {} holds no statistics: pass another {column}.", ruled[0].label
             )
         labels = label_column([column for column in columns if column not in chosen])
+        naming = [labels] if labels else []
+        if options.label is not None:
+            naming = [columns[column_called(table.names, options.label, "label")]]
+        elif options.members:
+            naming += [
+                c
+                for c in columns
+                if c not in (labels, *chosen) and (not c.is_numeric or is_identifier(c))
+            ]
+        # Every column that may name the rows, with all its cells once they are read.
+        self.texts: dict[Column, list[str]] = {column: [] for column in naming if labelled}
         self.features = "voxels" if table.is_image else features_of(columns, labels)
         if choice.pvalues and self.features == "variants" and not choice.pvalues.missing.any():
             choice = replace(choice, pvalues=None)  # It would slow the longest tables for nothing.
@@ -71,7 +82,7 @@ class TableReader(Source):
             decimal=marks[0] if marks else choice.column.decimal,
             rules=rules,
             holds_pvalues=choice.kind == "p",
-            texts=(labels.index,) if labels and labelled else (),
+            texts=tuple(column.index for column in self.texts),
             extras=tuple(c.index for c in [choice.pvalues, *effects * self._has_effects] if c),
             digits=is_text
             and options.resolution is None
@@ -95,8 +106,8 @@ class TableReader(Source):
 
         def work(batch: Batch) -> tuple[T, int, int, int]:
             scores = converted(batch, self.choice, self._table, self._options).to_scores()
-            if self._selection.texts:
-                scores = replace(scores, labels=np.array(batch.texts[0], dtype=object))
+            for cells, more in zip(self.texts.values(), batch.texts, strict=True):
+                cells += more  # There is one worker, so these stay in order.
             if self._has_effects:
                 effects = np.where(np.isinf(batch.extras[-1]), np.nan, batch.extras[-1])
                 scores = replace(scores, effects=effects)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from sparsest.data import Scores
-from sparsest.errors import InputError, InputTypeError
+from sparsest.errors import InputError, InputTypeError, remark
 from sparsest.io.formats.frames import open_frame
 from sparsest.io.formats.opening import errors_named
+from sparsest.io.interpret.features import best_labels
 from sparsest.io.interpret.files import open_results, refuse_repeats
 from sparsest.io.interpret.options import ReadOptions
 from sparsest.io.interpret.reader import TableReader
@@ -32,6 +33,7 @@ def read(
     decimal: str | None = None,
     resolution: float | None = None,
     total_tests: int | None = None,
+    label: str | int | None = None,
 ) -> Scores:
     """Read a table of results or an image of statistics, with the command line's checks.
 
@@ -39,7 +41,7 @@ def read(
     ----------
     source : path, data frame, or mapping of names to columns
         Anything that `sparsest estimate` reads, other than a sketch.
-    column, kind, se, df, sided, term, sheet, decimal, resolution, total_tests
+    column, kind, se, df, sided, term, sheet, decimal, resolution, total_tests, label
         The command's flags of the same names. Each is found from the table if it is left out.
 
     Returns
@@ -53,7 +55,7 @@ def read(
     <Scores of 2 two-sided p-values, 1 missing>
     """
     given: list[Any] = [column, kind, se, df, sided, term, sheet, decimal, resolution, total_tests]
-    return _read(source, ReadOptions.of(vars(ReadOptions(*given))))
+    return _read(source, ReadOptions.of(vars(ReadOptions(*given)) | {"label": label}))
 
 
 def read_together(files: Sequence[str], options: ReadOptions) -> Scores:
@@ -91,6 +93,12 @@ def _read(source: object, options: ReadOptions) -> Scores:
         record = reader.record(name)
         if record.n_masked:
             reader.refuse_lost_zeros(Sketch.from_values(scores))
+    notes = [*reader.choice.notes, *reader.remarks]
+    if reader.texts:
+        best = best_labels(list(reader.texts.values()), options.members)
+        column, labels = list(reader.texts.items())[best]
+        scores = replace(scores, labels=np.array(labels, dtype=object))
+        notes += [remark("set_labels", "The sets match column {}.", column.label)] * (best > 0)
     return replace(
         scores,
         df=reader.choice.shared_df,
@@ -99,7 +107,7 @@ def _read(source: object, options: ReadOptions) -> Scores:
         features=reader.features,
         grid=table.grid,
         inputs=(record,),
-        notes=(*reader.choice.notes, *reader.remarks),
+        notes=tuple(notes),
     )
 
 

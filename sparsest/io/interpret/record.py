@@ -1,9 +1,10 @@
 """The account of what was read from one file."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sparsest._lib.records import Record
-from sparsest._lib.wording import counted
+from sparsest._lib.wording import counted, listed, quoted
 
 _KIND_WORDS = {
     "z": "z-scores",
@@ -72,3 +73,53 @@ class InputRecord(Record):
             f"{self.file} ({', '.join(filter(None, details))})."
             + (f" Left out: {', '.join(left_out)}." if left_out else "")
         )
+
+
+class Layout(NamedTuple):
+    """What a matrix's file held: the fields of a `SamplesRecord` that its reader knows."""
+
+    format: str | None = None
+    n_samples: int | None = None
+    label: str | int | None = None
+    other_columns: tuple[str | int, ...] = ()
+    n_title_rows: int = 0
+    decimal: str = "."
+
+
+@dataclass(frozen=True, kw_only=True)
+class SamplesRecord(InputRecord):
+    """A matrix or images of samples.
+
+    `label` is the column that names the features, and `other_columns` were left out. The
+    `sample_column` of the `sample_sheet` names the samples.
+    """
+
+    n_samples: int | None = None
+    label: str | int | None = None
+    other_columns: tuple[str | int, ...] = ()
+    sample_sheet: str | None = None
+    sample_column: str | int | None = None
+
+    def describe(self) -> str:
+        details = [self.format or self.container, *["decimal comma"] * (self.decimal == ",")]
+        size = (
+            f"{self.n + self.n_missing:,} rows by {self.n_samples:,} samples in "
+            if self.n_samples
+            else ""
+        )
+        sentences = [f"{size}{self.file} ({', '.join(details)})"]
+        if self.label is not None:
+            sentences.append(f"Its column {_called(self.label)} names the features")
+        if self.sample_column is not None:
+            column = _called(self.sample_column)
+            sentences.append(f"Column {column} of {self.sample_sheet} names the samples")
+        elif self.sample_sheet is not None:
+            sentences.append(f"Its volumes are taken in the order of {self.sample_sheet}")
+        left_out = [counted(self.n_title_rows, "title row")] if self.n_title_rows else []
+        if others := [_called(column) for column in self.other_columns]:
+            left_out.append(f"{counted(len(others), 'other column')} ({listed(others)})")
+        return ". ".join(sentences + [f"Left out: {', '.join(left_out)}"] * bool(left_out)) + "."
+
+
+def _called(column: str | int) -> str:
+    return quoted(column) if isinstance(column, str) else str(column)

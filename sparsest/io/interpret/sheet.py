@@ -4,61 +4,118 @@ import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 from typing import Any, Self
 from unicodedata import normalize
 
-from sparsest._lib.wording import quoted, quoted_list
-from sparsest.data.names import places_of
-from sparsest.errors import InputError
+from sparsest._lib.wording import quoted
+from sparsest.data.names import match, naming_column
+from sparsest.data.spellings import bare, folded, parts, stem
+from sparsest.errors import InputError, Note, say
 from sparsest.io.formats.cells import is_missing, parse_number
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.opening import open_file
 from sparsest.io.formats.table import Selection
-from sparsest.io.interpret.matrix import column_called, decimal_mark
+from sparsest.io.interpret.columns import column_called
+from sparsest.io.interpret.matrix import decimal_mark
 
 _CODE = re.compile(r"0\d+")
+_MEASURED = re.compile(r"[-+]?\d*[.,]\d+(e[-+]?\d+)?|.{256,}", re.IGNORECASE)
+
+
+def tidy(cell: str) -> str:
+    """Return a label in the one form of all those that look alike."""
+    return normalize("NFC", " ".join(cell.split()))
 
 
 @dataclass(frozen=True)
 class SampleSheet:
-    """The names of the columns, and the cells of each row."""
+    """The names of the columns, and the cells of each row.
+
+    `naming` is the column that names the samples, once that is known. The file declares the
+    columns in `categorical` to hold labels. `notes` say how it was matched.
+    """
 
     names: list[str]
     rows: list[list[str]]
+    naming: int | None = None
+    categorical: frozenset[str] = frozenset()
+    notes: tuple[Note, ...] = ()
 
     @classmethod
-    def read(cls, file: str, wanted: Sequence[str]) -> Self:
-        """Read a sheet whose header holds the `wanted` names."""
-        asked = {name.lower() for name in wanted}
+    def read(cls, file: str, wanted: Sequence[str], naming: str | None = None) -> Self:
+        """Read a sheet whose header holds some of the `wanted` names."""
+        asked = set(map(folded, wanted))
+        hints = Hints(lambda name: folded(name) in asked, is_named=True, holds_numbers=False)
         with ExitStack() as stack:
-            table = open_file(file, Hints(knows=lambda name: name.lower() in asked), stack)
+            table = open_file(file, hints, stack)
             if not any(table.names):
-                raise InputError(
-                    f"no line names the columns, such as {quoted_list(wanted[:1])}: add one."
-                )
+                raise InputError("no line names the columns: add one.")
             everything = Selection((), texts=tuple(range(len(table.names))))
             batches = [piece() for piece in table.pieces(everything)]
-        rows = [list(row) for batch in batches for row in zip(*batch.texts, strict=True)]
+        names = [normalize("NFC", name) for name in table.names]
+        every = [list(row) for batch in batches for row in zip(*batch.texts, strict=True)]
+        rows = [row for row in every if not row[0].startswith("#q2:") and not _is_footnote(row)]
+        if 2 * len(plain := [row for row in rows if not _is_comment(row)]) > len(rows):
+            rows = plain
         if not rows:
             raise InputError("there is nothing below the header: pass a file with data.")
-        return cls(list(table.names), rows)
-
-    @property
-    def cells(self) -> set[str]:
-        """Every cell of the columns that could name the samples: those that vary most."""
-        columns = [set(column) for column in zip(*self.rows, strict=True)]
-        most = max(map(len, columns))
-        return set().union(*(column for column in columns if len(column) == most))
-
-    def matched(self, *spellings: Sequence[str]) -> Self:
-        """Return the rows in the order of the samples, whose names may have several spellings."""
-        samples, column = max(
-            ((names, column) for names in spellings for column in zip(*self.rows, strict=True)),
-            key=lambda pair: len(set(pair[0]).intersection(pair[1])),
+        types = next((row for row in every if row[0] == "#q2:types"), [])
+        return cls(
+            names,
+            rows,
+            None if naming is None else column_called(names, naming, "sample_column"),
+            frozenset(
+                n for n, kind in zip(names, types, strict=False) if folded(kind) == "categorical"
+            ),
         )
-        places = places_of(samples, column, "the sheet", allows_more=False)
-        return replace(self, rows=[self.rows[place] for place in places])
+
+    @cached_property
+    def _candidates(self) -> dict[int, tuple[str, ...]]:
+        """The columns that could name the samples: the one asked for, or those that vary enough."""
+        columns = dict(enumerate(zip(*self.rows, strict=True)))
+        if self.naming is not None:
+            return {self.naming: columns[self.naming]}
+        most = max(len(set(column)) for column in columns.values())
+        return {at: column for at, column in columns.items() if 2 * len(set(column)) >= most}
+
+    @cached_property
+    def cells(self) -> set[str]:
+        """Every cell that could be the name of a sample."""
+        return set().union(*self._candidates.values()) - {""}
+
+    @cached_property
+    def _spellings(self) -> set[str]:
+        return {spelling(cell) for cell in self.cells for spelling in (bare, stem)} - {""}
+
+    def knows(self, name: str) -> bool:
+        """Say whether a name may be that of one of the samples."""
+        if name in self.cells or _MEASURED.fullmatch(name):
+            return name in self.cells
+        return bare(name) in self._spellings or not self._spellings.isdisjoint(parts(name))
+
+    def matched(self, *spellings: Sequence[str], allows_fewer: bool) -> tuple[list[int], Self]:
+        """Return which of the data's samples it names, and its rows in their order.
+
+        Their names may have several `spellings`. It `allows_fewer` rows than names, or does not.
+        """
+        samples = max(spellings, key=lambda names: len(self.cells.intersection(names)))
+        keys = {
+            self.names[at] if self.names.index(self.names[at]) == at else f"column {at + 1}": at
+            for at in self._candidates
+        }
+        columns = {name: self._candidates[at] for name, at in keys.items()}
+        remedy = say("pass the one that is meant as {sample_column}")
+        found = naming_column(samples, columns, "the sheet", remedy)
+        if found is None:  # The likeliest column words the error.
+            found = max(
+                columns, key=lambda name: (len(set(columns[name])), not columns[name][0].isdigit())
+            )
+        pairs = match(
+            samples, columns[found], "the sheet", allows_more=False, allows_fewer=allows_fewer
+        )
+        rows = [self.rows[place] for place in pairs.places]
+        return pairs.samples, replace(self, rows=rows, naming=keys[found], notes=pairs.notes)
 
     def name_of(self, name: str, argument: str) -> str:
         """Return the name of the one column that `argument` means."""
@@ -66,11 +123,11 @@ class SampleSheet:
 
     def labels(self, name: str) -> list[str | None]:
         """Return a column as it is written, with None for what is missing."""
-        cells = (row[self.names.index(name)] for row in self.rows)
+        at = self.names.index(name)
         # "None" is a usual name for a control group.
         return [
             None if is_missing(cell) and cell.lower() not in ("none", "null") else cell
-            for cell in map(partial(normalize, "NFC"), cells)
+            for cell in (tidy(row[at]) for row in self.rows)
         ]
 
     def column(self, name: str, *, is_used: bool) -> list[Any]:
@@ -79,6 +136,8 @@ class SampleSheet:
         Codes such as 001 are labels. One word among many numbers is an error, if it `is_used`.
         """
         labels = self.labels(name)
+        if name in self.categorical:
+            return labels
         cells = [cell for cell in labels if cell is not None]
         decimal = decimal_mark(cells)
         numbers = {
@@ -90,6 +149,16 @@ class SampleSheet:
                 f"column {quoted(name)} holds numbers, and also {quoted(words[0])}: correct that "
                 "cell."
             )
-        if words or any(map(_CODE.fullmatch, cells)):
+        # Padded numbers that hardly repeat are measured, as months and hours are.
+        is_coded = any(map(_CODE.fullmatch, cells)) and 2 * len(numbers) <= len(cells)
+        if words or is_coded:
             return labels
         return [None if cell is None else numbers[cell] for cell in labels]
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("#") and not is_missing(row[0])
+
+
+def _is_footnote(row: list[str]) -> bool:
+    return len(row) > 1 and not any(row[1:]) and len(row[0].split()) > 3
