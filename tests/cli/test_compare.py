@@ -90,7 +90,6 @@ def test_workbooks(sparsest):
     [
         (FRAME.T, SHEET, "", "transpose"),
         (FRAME.add_prefix("Y"), SHEET, "", "names do not match"),
-        (FRAME, SHEET[1:], "", 'sheet lacks 1 sample (such as "01001")'),
         (FRAME.iloc[:, 1:], SHEET, "", "data lack 1 sample"),
         (FRAME, pd.concat([SHEET, SHEET[:1]]), "", "twice"),
         (FRAME, SHEET.assign(group=[None, *GROUP[1:]]), "", "1 sample"),

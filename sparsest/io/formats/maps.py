@@ -27,11 +27,11 @@ _LARGEST_GIFTI = 500_000_000
 _SCALAR_CIFTI = re.compile(r"Conn(Unknown|(Dense|Parcel)(Scalar|Series|Seri))")
 
 
-def _rescaled(stored: Any, slope: float, intercept: float) -> Floats:
-    """Return what stored elements stand for."""
+def _rescaled(stored: Any, dtype: np.dtype[Any], slope: float, intercept: float) -> Floats:
+    """Return what elements that were stored as `dtype` stand for."""
     with np.errstate(over="ignore", invalid="ignore"):
         values = np.asarray(stored, np.float64) * slope + intercept
-    if stored.dtype.kind != "f" and intercept:
+    if dtype.kind != "f" and intercept:
         # Scaled integers may not be able to store 0: a background then holds the nearest value,
         # which its writer found with the header's single floats.
         values[np.abs(values) <= abs(slope) / 2 + abs(intercept) * _SINGLE_ERROR] = 0
@@ -98,7 +98,9 @@ class Nifti:
         """Yield each volume, flattened in Fortran order."""
         size = math.prod(self.shape[:3])
         for start in range(0, self.stored.size, max(size, 1)):
-            yield _rescaled(self.stored.read(start, size), self.slope, self.intercept)
+            yield _rescaled(
+                self.stored.read(start, size), self.stored.dtype, self.slope, self.intercept
+            )
 
     def table(self) -> Table:
         """Return the voxels of its one map, without the zeros of the mask."""
@@ -112,7 +114,7 @@ class Nifti:
         table = _masked_table(
             "CIFTI image" if is_cifti else "NIfTI image",
             self.stored.size,
-            lambda start: _rescaled(self.stored.read(start), slope, intercept),
+            lambda start: _rescaled(self.stored.read(start), self.stored.dtype, slope, intercept),
             said,
             abs(slope) if is_scaled else None,
         )
@@ -170,7 +172,7 @@ def open_volumes(image: Any, stack: ExitStack) -> tuple[list[int], Grid, Iterato
         with damage_reported(_IMAGE):
             data, scale = data.get_unscaled(), (float(data.slope), float(intercept))
     each = (
-        _rescaled(np.asarray(data[(..., *place)]), *scale).ravel(order="F")
+        _rescaled(data[(..., *place)], data.dtype, *scale).ravel(order="F")
         for place in np.ndindex(*shape[3:])
     )
     return (
