@@ -43,7 +43,6 @@ class Fitted(NamedTuple):
     parts: tuple[NDArray[Any], ...]
     codes: NDArray[Any] | None
     checksum: int
-    largest_count: float
 
 
 def _squares(values: Floats) -> Floats:
@@ -64,13 +63,12 @@ class Fitter(Renamed):
     @np.errstate(invalid="ignore")  # R's NA is a signalling NaN.
     def _piece(self, block: Floats) -> Fitted:
         checksum = 0 if self.keeps else zlib.crc32(block.data)
-        largest_count = _largest_count(block)
         fit, codes = self.fit(block)
         parts = self.quantisation.parts(
             self.quantisation.coded(self.quantisation.basis[None]), codes
         )
         kept = codes.astype(self.quantisation.stored) if self.keeps else None
-        return Fitted(fit, parts, kept, checksum, largest_count)
+        return Fitted(fit, parts, kept, checksum)
 
     @np.errstate(invalid="ignore")
     def fit(self, block: Floats) -> tuple[Fit, NDArray[Any]]:
@@ -95,14 +93,6 @@ class Fitter(Renamed):
         residual[residual <= floor] = 0
         smaller = np.minimum(_squares(block[design.smaller]), residual)
         return Fit(size, effects, residual, total, smaller, is_missing), codes
-
-
-def _largest_count(block: Floats) -> float:
-    """Return the largest value if all are whole and none is negative, and otherwise NaN."""
-    for part in (block[:1], block):  # Nearly all other data fail on their first sample.
-        if ((part < 0) | (np.floor(part) < part)).any():
-            return np.nan
-    return float(block.max(initial=0, where=np.isfinite(block)))
 
 
 def statistics(fit: Fit, quantisation: Quantisation, prior: Prior, df: float) -> Floats:

@@ -34,7 +34,7 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
     quantisation = quantisation_for(design, is_rotated=group.name == "rotation", is_welch=is_welch)
     fitter = Fitter(quantisation, keeps=study.values.can_hold(quantisation.stored))
 
-    fits, parts, codes, checksums, counts = zip(*study.values.summed(fitter), strict=True)
+    fits, parts, codes, checksums = zip(*study.values.summed(fitter), strict=True)
     fit = Fit(*(np.concatenate(arrays, axis=-1) for arrays in zip(*fits, strict=True)))
     if not (is_kept := fit.total > 0).any():
         raise InputError.saying(
@@ -80,9 +80,9 @@ def linear(study: Study, design: Design, options: Options) -> Tested:
     said = (
         notes.on_statistic(design, prior, is_welch, df),
         *notes.on_rotations(group, guard, is_guarded=options.equal_var is not True),
-        *notes.on_features(fit, design, prior, study.labels),
+        *notes.on_features(fit, design, prior, study),
         *(notes.on_variances(fit, design) if options.equal_var is True else ()),
-        *notes.on_matrix(study.values.shape, np.max(counts), design.has_intercept),
+        *notes.on_matrix(study.values.shape, design.has_intercept),
     )
     if quantisation.n_tested > 1:
         return Tested(values, None, None, null_draws, said, invariant)

@@ -1,7 +1,6 @@
 """What a report must say of the samples and their statistics."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -13,9 +12,8 @@ from sparsest.samples.schemes.groups import Scheme
 from sparsest.samples.schemes.rotations import Rotations
 from sparsest.samples.statistics.fitting import Fit
 from sparsest.samples.statistics.moderation import Prior
+from sparsest.samples.study import Study
 
-# Genotypes and indicators are whole numbers too.
-_LARGEST_GENOTYPE = 2
 # Beyond this, the typical pooled t is 5% larger than Welch's.
 _MOST_VARIANCE_RATIO = 1.1
 # With as many other splits as 3 against 3 has, guarded rotations kept their level on real arrays.
@@ -61,8 +59,10 @@ def on_rotations(scheme: Scheme, others: Scheme | None, *, is_guarded: bool) -> 
         )
 
 
-def on_features(fit: Fit, design: Design, prior: Prior, labels: Any) -> Iterator[Note]:
+def on_features(fit: Fit, design: Design, prior: Prior, study: Study) -> Iterator[Note]:
     """Count the features that have no statistic, or fit perfectly."""
+
+    labels, is_explained = study.labels, False if study.left_out is None else study.left_out
 
     def these(flags: Flags) -> str:
         count = counted(int(flags.sum()), "feature")
@@ -76,7 +76,7 @@ def on_features(fit: Fit, design: Design, prior: Prior, labels: Any) -> Iterator
             "Left out for missing or infinite values: {}.",
             these(fit.is_missing),
         )
-    if (constant := (fit.total == 0) & ~fit.is_missing).any():
+    if (constant := (fit.total == 0) & ~(fit.is_missing | is_explained)).any():
         rank = design.nuisance.shape[1]
         sense = {0: ", signs apart", 1: ""}.get(rank, ", once strata and covariates are removed")
         yield remark("left_out_constant", "Left out as constant{}: {}.", sense, these(constant))
@@ -106,16 +106,8 @@ def on_variances(fit: Fit, design: Design) -> Iterator[Note]:
             )
 
 
-def on_matrix(shape: tuple[int, int], largest_count: float, has_design: bool) -> Iterator[Note]:
+def on_matrix(shape: tuple[int, int], has_design: bool) -> Iterator[Note]:
     """Point out a matrix that may not be what the caller meant."""
-    if largest_count > _LARGEST_GENOTYPE:
-        yield (
-            doubt(
-                "raw_counts",
-                "The values look like raw counts. Differences in library size would count as "
-                "effects: convert them to log-CPM first, as edgeR's cpm(log = TRUE) does.",
-            )
-        )
     if not has_design and shape[0] > shape[1]:
         template = "{x} was read as {:,} samples of {}: if it is the other way round, transpose it."
         yield doubt("transposed", template, shape[0], counted(shape[1], "feature"))
