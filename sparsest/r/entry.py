@@ -5,6 +5,7 @@ A request is the R list (version, name, arguments). The reply is (value, notes),
 for a raw vector is (version, file), and its reply overwrites that file.
 """
 
+import sys
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -40,7 +41,8 @@ def _reply(request: dict[str, Any]) -> dict[str, Any] | None:
     if version != sparsest.__version__:
         return {
             "error": f"The R package sparsest is version {version}, but the Python package is "
-            f"{sparsest.__version__}: install both from the same commit, and restart R.",
+            f"{sparsest.__version__} (in the Python at {sys.executable}): "
+            "install both from the same commit, and restart R.",
             "class": "sparsest_setup_error",
         }
     if "file" in request:
@@ -70,5 +72,6 @@ def answer(request: Buffer) -> bytearray:
         r_class = "sparsest_python_error"
     except Exception as error:
         message = f"Python failed with {type(error).__name__}: {' '.join(str(error).split())}"
+        message += f" (in the Python at {sys.executable})"
         r_class = "sparsest_python_error"
     return serialize(to_r({"error": message, "class": r_class}))

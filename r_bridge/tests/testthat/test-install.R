@@ -14,3 +14,7 @@ test_that("paths become absolute, and URLs git URLs", {
   expect_identical(pip_source("git@example.org:a/b.git"), "git+ssh://git@example.org/a/b.git")
   expect_identical(pip_source("git+file:///a"), "git+file:///a")
 })
+
+test_that("the citation names the authors in full", {
+  expect_match(format(citation("sparsest"), "text"), "^The sparsest contributors [(]20")
+})
