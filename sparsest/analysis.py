@@ -134,7 +134,8 @@ def prepare(request: Request) -> tuple[Analysis, Entry]:
         with suppress(InputError):
             choose(request.method, cautious)
             model = cautious
-    notes = request.notes
+    # A sketch sorts its notes, and those of Scores have an order of their own.
+    notes = (*(y.notes if isinstance(y, Scores) else ()), *request.notes)
     if draws is not None and draws.cases and not isinstance(dependence, Resampled):
         notes = (*notes, _DRAWS_UNUSED)
     rng = None if request.rng is None else generator(request.rng)

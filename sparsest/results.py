@@ -90,7 +90,9 @@ class _Result(Record):
             n.spelled(spell) for n in self.notes if not (inputs and n.code == "missing_values")
         ]
         codes = {"correlated", *(note.code for note in self.notes)}
-        leading = [paragraph(_LEADING[note.code], note) for note in notes if note.code in _LEADING]
+        leading = [
+            paragraph(_LEADING[c], note) for c in _LEADING for note in notes if note.code == c
+        ]
         own = [("Note", note) for note in notes if note.code not in _LEADING]
         theirs = [
             (f"Note, under {other.assumes}", note.spelled(spell))

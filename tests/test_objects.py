@@ -87,8 +87,23 @@ def test_a_table_of_results_is_read_and_a_table_of_z_scores_is_pooled(frame):
         assert figures(estimate_sparsity(pooled)) == figures(estimate_sparsity(Z))
     with pytest.raises(InputError):
         estimate_sparsity(frame({"first": Z, "second": P}))
-    with pytest.raises(InputError, match="df"):
-        estimate_sparsity(frame({"t": T.statistic}))
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, polars.DataFrame])
+@pytest.mark.parametrize("name", ["t", "se", "p"])
+def test_one_column_of_signed_values_is_z_scores_with_a_doubt(frame, name):
+    found = estimate_sparsity(frame({name: Z}))
+    assert figures(found) == figures(estimate_sparsity(Z))
+    assert [(note.code, note.is_doubt) for note in found.notes] == [("assumed_z", True)]
+    assert estimate_sparsity(frame({"t": Z}), df=9) == estimate_sparsity(Z, df=9)
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, polars.DataFrame])
+@pytest.mark.parametrize("name", ["(Intercept)", "Intercept", "const"])
+def test_an_intercept_is_not_pooled_with_the_coefficients(frame, name):
+    found = estimate_sparsity(frame({name: Z + 30, "group": Z}), df=9)
+    assert figures(found) == figures(estimate_sparsity(Z, df=9))
+    assert found.notes[0].code == "left_out_intercept"
 
 
 def test_pydeseq2_statistics_are_their_table():

@@ -7,7 +7,7 @@ discoveries <- function(y, alpha = 0.05, dependence = NULL, null_draws = NULL, s
   structure(result, class = "sparsest_discoveries")
 }
 
-# Positions become Python's, and a named mask in another order than the features goes by its names.
+# A named mask in another order than the features goes by its names.
 sendable_set <- function(subset, found, name) {
   if (is.factor(subset) || is.null(subset)) subset <- as.character(subset)
   if (!is.character(subset) && !is.logical(subset) && !is.numeric(subset)) {
@@ -25,8 +25,9 @@ sendable_set <- function(subset, found, name) {
         "identifiers as text, and a mask as TRUE and FALSE."
       )
     }
-    subset <- unique(subset) - 1
-  } else if (is.logical(subset)) {
+    return(tagged("positions", list(numbers = whole(as.double(subset)))))
+  }
+  if (is.logical(subset)) {
     if (!is.null(found[["shape"]]) && identical(as.double(dim(subset)), found[["shape"]])) {
       subset <- subset[found[["voxels"]]]
     } else if (!is.null(names(subset)) && !is.null(labels) && !identical(names(subset), labels)) {
@@ -56,7 +57,10 @@ queries <- function(found) {
       positions <- ask("top", fdp = fdp)
       stats::setNames(positions, found[["labels"]][positions])
     },
-    table = function(sets) as.data.frame(ask("table", sets = sendable_sets(sets, found))),
+    table = function(sets, distinct = FALSE) {
+      if (!isTRUE(distinct) && !isFALSE(distinct)) refuse("distinct must be TRUE or FALSE.")
+      as.data.frame(ask("table", sets = sendable_sets(sets, found), distinct = distinct))
+    },
     clusters = function(threshold, neighbours = 6) {
       as.data.frame(ask("clusters", threshold = threshold, neighbours = neighbours))
     },
@@ -70,6 +74,10 @@ queries <- function(found) {
 
 discoveries_names <- function(x, pattern = "") {
   grep(pattern, c(names(queries(x)), names(x)), value = TRUE)
+}
+
+as.data.frame.sparsest_discoveries <- function(x, row.names = NULL, optional = FALSE, ...) {
+  as.data.frame(call_python("found.columns", list(found = x)), row.names = row.names)
 }
 
 print.sparsest_discoveries <- function(x, ...) print_report(x)

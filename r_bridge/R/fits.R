@@ -83,6 +83,9 @@ table_in <- function(x) {
     c(list(pvalue = as.vector(x$pvalues)), stats::setNames(list(names(x$pvalues)), ""))
   } else if (is_a(x, c("data.frame", "DataFrame"))) {
     x
+  } else if (is.matrix(x) && is.numeric(x) && ncol(x) > 1 && any(grepl("intercept", tolower(colnames(x))))) {
+    # The t statistics of a whole model, such as fit$t.
+    as.data.frame(`rownames<-`(x, NULL))
   }
 }
 

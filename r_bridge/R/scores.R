@@ -33,6 +33,11 @@ print.sparsest_scores <- function(x, ...) {
   invisible(x)
 }
 
+as.data.frame.sparsest_scores <- function(x, row.names = NULL, optional = FALSE, ...) {
+  x$recipe <- NULL # The table needs no draws.
+  as.data.frame(call_python("scores.columns", list(scores = x)), row.names = row.names)
+}
+
 sendable_scores <- function(scores) {
   vectors <- c("values", "low", "high", "effects", "labels", "voxels", "sample_sizes", "notes")
   if (!is.null(scores[["labels"]])) scores$labels <- as.character(scores$labels)

@@ -16,21 +16,39 @@ from sparsest.cli.flags import in_flags
 from sparsest.errors import InputError, Note, remark
 from sparsest.posthoc import Discoveries
 from sparsest.posthoc.fit import discoveries_of, which_to_quote
-from sparsest.posthoc.tables import Cluster, Rows, SetBound, write_tsv
+from sparsest.posthoc.tables import Cluster, Rows, SetBound, write_table
 
 _DEFAULT_FDP = 0.1
+_TOP_COLUMNS = (
+    "rank",
+    "feature",
+    "label",
+    *"xyz",
+    "effect",
+    "statistic",
+    "bound",
+    "pvalue",
+    "samples",
+)
 _LONGEST_NIFTI1_AXIS = 32767
+
+
+def _in_json(cluster: Cluster) -> dict[str, Any]:
+    return cluster.to_dict() | ({} if np.isfinite(cluster.peak) else {"peak": None})
 
 
 @dataclass(frozen=True)
 class Answer:
-    """What was asked of one fit. `notes` add to those of the report that it follows."""
+    """What was asked of one fit. `notes` add to those of the report that it follows.
+
+    `clusters` has a table for each threshold, of which `threshold` is the last that was given.
+    """
 
     found: Discoveries
     fdp: float | None
     sets: Rows[SetBound] | None
     threshold: float | None
-    clusters: Rows[Cluster] | None
+    clusters: dict[float, Rows[Cluster]]
     notes: tuple[Note, ...]
     out: str | None = None
     wrote: str = ""
@@ -39,6 +57,7 @@ class Answer:
     def of(cls, request: Request, given: dict[str, Any]) -> Self:
         """Fit, and answer the flags in `given`."""
         fdp, sets, threshold = given["fdp"], given.get("gene_sets"), given["clusters"]
+        thresholds = given.get("thresholds") or [threshold] * (threshold is not None)
         scores = request.y
         if threshold is not None and scores.grid is None:
             raise InputError("--clusters needs one image: leave it out, or pass a NIfTI file.")
@@ -51,7 +70,9 @@ class Answer:
                 remark("sets_use_any", "These bounds use --dependence any: they cannot use blocks.")
             )
         found = discoveries_of(replace(request, method="auto"))
-        table = None if sets is None else found.table(sets)
+        repeats = [note for note in found.notes if note.code == "repeated_labels"]
+        notes += repeats
+        table = None if sets is None else found.table(sets, distinct=bool(repeats))
         if lacking := sum(row.unknown > 0 for row in table or ()):
             notes.append(
                 remark(
@@ -65,23 +86,19 @@ class Answer:
             _DEFAULT_FDP if fdp is None and sets is None and threshold is None else fdp,
             table,
             threshold,
-            None if threshold is None else found.clusters(threshold),
+            {each: found.clusters(each) for each in thresholds},
             (*notes, which_to_quote("the report's first bound")),
         )
 
     def _top(self) -> dict[str, list[Any]]:
         """Return the columns of the top list. Features are numbered from 1, as they were read."""
         found = self.found
-        top = found.top(self.fdp or 0.0)
-        columns: dict[str, Any] = {"rank": np.arange(1, len(top) + 1), "feature": top + 1}
+        columns = found._columns(len(top := found.top(self.fdp or 0.0)), first=1)
         if found.labels is not None:
-            columns["label"] = found.labels[top].astype(str)
+            columns["label"] = columns["label"].astype(str)
         if found.shape is not None:
             columns |= dict(zip("xyz", found._image().coordinates(top).T, strict=True))
-        if found.effects is not None:
-            columns["effect"] = found.effects[top]
-        columns["statistic"] = found.values[top]
-        columns["bound"] = found.curve[: len(top)]
+        columns = {name: columns[name] for name in _TOP_COLUMNS if name in columns}
         return {name: column.tolist() for name, column in columns.items()}
 
     def written(self, out: str, is_map: bool) -> Self:
@@ -89,13 +106,24 @@ class Answer:
         if is_map:
             self._write_map(out)
             return replace(self, out=out, wrote="the map of each cluster's share")
-        if self.sets is None and self.clusters is None:
+        if self.sets is None and not self.clusters:
             columns = self._top()
-            write_tsv(out, list(columns), zip(*columns.values(), strict=True))
+            write_table(out, list(columns), zip(*columns.values(), strict=True))
             return replace(self, out=out, wrote="the top list")
-        kind, what = (Cluster, "clusters") if self.sets is None else (SetBound, "sets")
+        kind = Cluster if self.sets is None else type(self.sets[0]) if self.sets else SetBound
+        what = "clusters" if self.sets is None else "sets"
         header = [field.name for field in dataclasses.fields(kind)]
-        write_tsv(out, header, map(dataclasses.astuple, self.sets or self.clusters or ()))
+        if self.sets is not None:
+            rows = list(map(dataclasses.astuple, self.sets))
+        else:
+            several = len(self.clusters) > 1
+            header += ["threshold"] * several
+            rows = [
+                dataclasses.astuple(row) + (threshold,) * several
+                for threshold, table in self.clusters.items()
+                for row in table
+            ]
+        write_table(out, header, rows)
         return replace(self, out=out, wrote=f"the table of {what}")
 
     def _write_map(self, out: str) -> None:
@@ -114,23 +142,24 @@ class Answer:
         discoveries_figure(self.found, path, _DEFAULT_FDP if self.fdp is None else self.fdp)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fit's fields, with `top`, `sets`, `clusters` and `out` beside them."""
+        """Return the fit's fields, and beside them the answer to each flag."""
         top = None
         if self.fdp is not None:
             columns = self._top()
             size, bound = len(columns["rank"]), max(columns["bound"], default=0)
             top = {"fdp": self.fdp, "size": size, "bound": bound, "features": columns["feature"]}
             top["labels"] = columns.get("label")
-        clusters = None if self.clusters is None else [row.to_dict() for row in self.clusters]
-        for row in clusters or ():
-            row["peak"] = row["peak"] if np.isfinite(row["peak"]) else None
+        clusters = {
+            threshold: [_in_json(row) for row in rows] for threshold, rows in self.clusters.items()
+        }
         own = [note for note in self.found.notes if note.code != "which_to_quote"]
         return self.found.to_dict() | {
             **plain({"notes": in_flags([*own, *self.notes])}),
             "top": top,
             "sets": None if self.sets is None else [row.to_dict() for row in self.sets],
             "threshold": self.threshold,
-            "clusters": clusters,
+            "clusters": None if self.threshold is None else clusters[self.threshold],
+            "thresholds": [{"threshold": key, "clusters": rows} for key, rows in clusters.items()],
             "out": self.out,
         }
 
@@ -153,10 +182,10 @@ class Answer:
             proved = sorted((row for row in self.sets if row.bound), key=lambda row: -row.bound)
             yield f"Sets: {len(proved):,} of {len(self.sets):,} have a bound above 0."
             yield from [repr(Rows(proved))] if proved else ()
-        if self.clusters is not None:
-            active = Rows(row for row in self.clusters if row.bound)
+        for threshold, clusters in self.clusters.items():
+            active = Rows(row for row in clusters if row.bound)
             yield (
-                f"Clusters beyond {self.threshold:g}: {len(active):,} of {len(self.clusters):,} "
+                f"Clusters beyond {threshold:g}: {len(active):,} of {len(clusters):,} "
                 "have a bound above 0."
             )
             yield from [repr(active)] if active else ()

@@ -11,6 +11,7 @@ from sparsest._lib.arrays import Floats, Ints
 from sparsest._lib.records import Noted
 from sparsest._lib.wording import counted
 from sparsest.data.draws import NullDraws
+from sparsest.data.frames import feature_columns, frame_of
 from sparsest.data.numbers import as_floats
 from sparsest.errors import InputError, Note
 
@@ -119,6 +120,22 @@ class Scores(Noted):
     def __repr__(self) -> str:
         missing = int(np.count_nonzero(np.isnan(self.values)))
         return f"<Scores of {describe_values(len(self) - missing, self.kind, self.df, missing)}>"
+
+    def to_frame(self) -> Any:
+        """Return a pandas frame with a row for each feature, and any `labels` as its index.
+
+        Returns
+        -------
+        DataFrame
+            `effect`, `statistic`, its unadjusted `pvalue` by the normal or t law, and the number
+            of `samples` used. Those that are not known are left out.
+
+        Examples
+        --------
+        >>> Scores([1.96, 0.0], labels=["a", "b"]).to_frame().pvalue.round(3).to_dict()
+        {'a': 0.05, 'b': 1.0}
+        """
+        return frame_of(feature_columns(self, slice(None)))
 
     def take(self, index: Any) -> Self:
         """Return the scores of some features, without draws: a slice, positions or a mask."""

@@ -20,6 +20,7 @@ from sparsest.posthoc.envelope import bound_of
 from sparsest.posthoc.result import Discoveries
 from sparsest.sketch import Sketch
 
+_LABELS_SEEN = 200_000
 _ERROR = "the bound for even one set exceeds its true count"
 
 
@@ -32,6 +33,17 @@ def which_to_quote(total: str) -> Note:
         "higher of the two is not a bound at this confidence.",
         total,
     )
+
+
+def _on_labels(labels: Any) -> tuple[Note, ...]:
+    texts = [] if labels is None else labels[:_LABELS_SEEN].astype(str).tolist()
+    seen = [text for text in texts if text not in ("", "None", "nan", "<NA>")]
+    note = remark(
+        "repeated_labels",
+        "Some labels name several features, as a gene does its probes. Lists and bounds count "
+        "features; only the distinct columns of a table of sets count each label once.",
+    )
+    return (note,) * (len(set(seen)) < len(seen))
 
 
 def discoveries(
@@ -123,6 +135,7 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         cases = leaves(draws, lambda case: case.for_sets)
         by_case = np.array([calibrated(each, _n_tested(each), alpha) for each, _ in cases])
         allowances, by_case = by_case.max(axis=0), by_case if len(by_case) > 1 else None
+    tested = scores.sample_sizes
     total = min(map(bound_of, [allowances] if by_case is None else by_case))
     return Discoveries(
         lower_bound=total,
@@ -138,7 +151,7 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         features=scores.features,
         claim=scores.claim,
         guarantee=model.guarantee(_ERROR, alpha, nulls_only=True),
-        notes=(*notes, which_to_quote("estimate_sparsity")),
+        notes=(*notes, *_on_labels(scores.labels), which_to_quote("estimate_sparsity")),
         sigma=model.scale.sigma,
         df=model.law.noise.df,
         resolution=data.reading.resolution,
@@ -152,7 +165,9 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         exact=model.exact,
         labels=scores.labels,
         effects=scores.effects,
-        sample_sizes=scores.sample_sizes,
+        sample_sizes=None
+        if tested is None
+        else tested.astype(np.min_scalar_type(int(tested.max()))),
         voxels=scores.voxels,
         shape=scores.grid.shape if scores.grid else None,
         affine=scores.grid.affine if scores.grid else None,

@@ -14,13 +14,14 @@ from sparsest._lib.arguments import bad_argument, real_number
 from sparsest._lib.arrays import Floats, Ints
 from sparsest._lib.records import plain
 from sparsest._lib.wording import counted, listed, quoted
-from sparsest.errors import InputError, InputTypeError
+from sparsest.data.frames import Columns, feature_columns, frame_of
+from sparsest.errors import InputError, InputTypeError, Note, doubt
 from sparsest.io.formats.gene_sets import read_gmt
-from sparsest.model.scale import Sigma
+from sparsest.model.scale import Sigma, scale_of
 from sparsest.posthoc.clusters import Image
 from sparsest.posthoc.envelope import Allowances, bound_of, curve_along, curve_of
 from sparsest.posthoc.subsets import Features
-from sparsest.posthoc.tables import Cluster, Rows, SetBound
+from sparsest.posthoc.tables import Cluster, LabelBound, Rows, SetBound
 from sparsest.results import _Result
 
 _ARRAYS = {
@@ -30,7 +31,7 @@ _ARRAYS = {
     "labels": None,
     "effects": np.float64,
     "voxels": np.int64,
-    "sample_sizes": np.int64,
+    "sample_sizes": None,
     "affine": np.float64,
 }
 _SHARES_SHOWN = (0.0, 0.05, 0.1, 0.2)
@@ -119,6 +120,24 @@ class Discoveries(_Result):
         setting: dict[str, Any] = plain(dict(items))
         return setting
 
+    def to_frame(self) -> Any:
+        """Return a pandas frame of the tested features in rank order, indexed by any `labels`.
+
+        Returns
+        -------
+        DataFrame
+            `rank`, the position of the `feature`, the columns of `Scores.to_frame`, and the `bound`
+            for the top list that ends with that feature.
+        """
+        return frame_of(self._columns(len(self.ranking)))
+
+    def _columns(self, length: int, first: int = 0) -> Columns:
+        """Return the top of the ranking, with the positions counted from `first`."""
+        top = self.ranking[:length]
+        own = feature_columns(self, top, scale_of(self.sigma).high)
+        places = {"rank": np.arange(1, length + 1), "feature": top + first}
+        return {**places, **own, "bound": self.curve[:length]}
+
     @cached_property
     def _features(self) -> Features:
         return Features(len(self.values), self.labels, self.voxels, self.shape)
@@ -142,25 +161,66 @@ class Discoveries(_Result):
         cases = [self.allowances] if self.case_allowances is None else self.case_allowances
         return min(bound_of(each[members]) for each in cases)
 
+    def _read(self, subset: object) -> tuple[Ints, list[str], Note | None]:
+        """Return a set's members and unknown labels, and any doubt about what its numbers mean."""
+        features = self._features
+        members, unknown, as_labels = features.find(subset)
+        # Several positions in the very order of the ranking are what `top` returned.
+        if not as_labels or np.array_equal(members, self.ranking[: max(len(members), 2)]):
+            return members, unknown, None
+        labelled, strangers = features.by_label(as_labels)
+        matches = len(as_labels) - len(strangers)
+        if not matches or np.array_equal(np.sort(members), np.sort(labelled)):
+            return members, unknown, None
+        # Among numeric labels, some positions match one by chance.
+        is_open = 2 * matches > len(as_labels)
+        note = doubt(
+            "numbers_or_labels",
+            "{:,} of the {:,} numbers in a set are labels too, and {}. Pass labels as text, and "
+            "positions as a mask.",
+            matches,
+            len(as_labels),
+            "its bound is the lower of both readings" if is_open else "were read as positions",
+        )
+        if is_open and self._bound(labelled) <= self._bound(members):
+            return labelled, strangers, note
+        return members, unknown, note
+
+    def _distinct(self, members: Ints, bound: int) -> tuple[int, int]:
+        """Return how many labels these features bear, and a bound on those with a non-zero one."""
+        members = members[np.argsort(self.allowances[members], kind="stable")]
+        groups = self._features.groups[members]
+        _, best, sizes = np.unique(groups, return_index=True, return_counts=True)
+        # The non-zero features may crowd into the labels that have the most.
+        fewest = int(np.cumsum(np.r_[0, np.sort(sizes)[::-1]]).searchsorted(bound))
+        return len(sizes), fewest if len(sizes) == len(members) else max(
+            fewest, self._bound(members[best])
+        )
+
     def among(self, subset: object) -> int:
-        """Return a lower bound on the number of non-zero means in a set.
+        """Return a lower bound on the number of non-zero features in a set.
+
+        Three probes that bear one gene's name count as three: `table` can count distinct labels.
 
         Parameters
         ----------
         subset : positions, boolean mask, or labels
             Numbers are positions, from 0, and text is labels. A member that is repeated counts
-            once. Labels that no feature has are left out, with a warning.
+            once. Labels that no feature has are left out, with a warning. Numbers that are labels
+            too give a warning, and if most are, the lower bound of both readings.
 
         Returns
         -------
         int
         """
-        members, unknown = self._features.find(subset)
-        if unknown:
+        members, unknown, note = self._read(subset)
+        if note is None and unknown:
             names = listed([quoted(label) for label in unknown])
-            warnings.warn(
-                f"Left out {counted(len(unknown), 'unknown label')}: {names}.", stacklevel=2
+            note = doubt(
+                "unknown_labels", "Left out {}: {}.", counted(len(unknown), "unknown label"), names
             )
+        if note is not None:
+            warnings.warn(note, stacklevel=2)
         return self._bound(members)
 
     def top(self, fdp: float = 0.1) -> Ints:
@@ -187,38 +247,48 @@ class Discoveries(_Result):
         sizes = np.arange(1, len(curve) + 1)
         return int(sizes[(sizes - curve) / sizes <= share].max(initial=0))
 
-    def table(self, sets: Mapping[Any, object] | str | os.PathLike[str]) -> Rows[SetBound]:
+    def table(
+        self, sets: Mapping[Any, object] | str | os.PathLike[str], distinct: bool = False
+    ) -> Rows[SetBound]:
         """Bound each of some named sets.
 
         Parameters
         ----------
         sets : mapping, or the path of a GMT file
             The members of each set, in any form that `among` takes.
+        distinct : bool
+            Also count each label once, such as a gene that has several probes.
 
         Returns
         -------
         tuple of rows
-            `name`, `size`, `bound`, `share` and `unknown` of each set, in the order given.
+            `name`, `size`, `bound`, `share` and `unknown` of each set, in the order given. These
+            count features. Any `distinct` and `distinct_bound` count their labels.
         """
         if isinstance(sets, str | os.PathLike):
             sets = read_gmt(sets)
         if not hasattr(sets, "items"):
             raise InputTypeError.saying("{sets} has no names: pass named sets, or a GMT file.")
-        rows, stranger = [], None
+        rows, stranger, doubted = [], None, None
         for name, subset in sets.items():
             try:
-                members, unknown = self._features.find(subset)
+                members, unknown, note = self._read(subset)
             except InputError as error:
                 raise type(error).saying("{}: {}", quoted(str(name)), error.message) from None
-            size = len(members) - int(np.count_nonzero(np.isnan(self.values[members])))
-            bound = self._bound(members)
-            rows.append(SetBound(str(name), size, bound, bound / max(size, 1), len(unknown)))
+            members = members[~np.isnan(self.values[members])]
+            size, bound, doubted = len(members), self._bound(members), doubted or note
+            row = str(name), size, bound, bound / max(size, 1), len(unknown)
+            rows.append(
+                LabelBound(*row, *self._distinct(members, bound)) if distinct else SetBound(*row)
+            )
             stranger = stranger or next(iter(unknown), None)
         if stranger and self.labels is not None and not any(row.size for row in rows):
             raise InputError(
                 f"no set names a tested feature: they have labels such as {quoted(stranger)}, and "
                 f"the features such as {quoted(str(self.labels[0]))}. Use one kind of identifier."
             )
+        if doubted is not None:
+            warnings.warn(doubted, stacklevel=2)
         return Rows(rows)
 
     def clusters(self, threshold: float, neighbours: int = 6) -> Rows[Cluster]:

@@ -1,20 +1,36 @@
 """Which features a user means by positions, a mask or labels."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sparsest._lib.arrays import Ints
 from sparsest.data.libraries import library_of
-from sparsest.errors import InputError, InputTypeError, say
+from sparsest.errors import InputError, InputTypeError
 
 _FORMS = "pass positions, a boolean mask, or labels as text"
+
+
+class FromOne(NamedTuple):
+    """Numbers from R, which counts positions from 1."""
+
+    numbers: Any
+
+
+class Found(NamedTuple):
+    """A set's distinct positions, and its labels that no feature has.
+
+    If it was given as numbers, and some labels are numbers too, `as_labels` spells them as text.
+    """
+
+    members: Ints
+    unknown: list[str]
+    as_labels: list[str] | None = None
 
 
 def _is_whole(items: NDArray[Any]) -> bool:
@@ -47,12 +63,27 @@ class Features:
                 places.setdefault(str(int(label) if whole else label), []).append(position)
         return places
 
-    def find(self, subset: Any) -> tuple[Ints, list[str]]:
-        """Return the distinct positions of a set's members, and its labels that no feature has."""
+    @cached_property
+    def _is_numbered(self) -> bool:
+        return self.labels is not None and any(map(str.isdecimal, self._places))
+
+    @cached_property
+    def groups(self) -> Ints:
+        """For each feature, the position of the first that bears its label."""
+        groups = np.arange(self.count)
+        for places in () if self.labels is None else self._places.values():
+            if len(places) > 1:
+                groups[places] = places[0]
+        return groups
+
+    def find(self, subset: Any) -> Found:
+        """Return the members of a set."""
+        if isinstance(subset, FromOne):
+            return self._by_number(subset.numbers, 1)
         if isinstance(subset, Mapping):
             raise InputTypeError(f"the set is a mapping: {_FORMS}, or use table for named sets.")
         if isinstance(subset, slice):
-            return np.arange(self.count)[subset], []
+            return Found(np.arange(self.count)[subset], [])
         index = getattr(subset, "index", None) if library_of(subset) == "pandas" else None
         if isinstance(subset, str) or not (isinstance(subset, Iterable) or np.ndim(subset)):
             subset = [subset]
@@ -64,7 +95,7 @@ class Features:
         if isinstance(subset, list) and (kinds := set(map(type, subset))):
             texts = [issubclass(kind, str) for kind in kinds]
             if all(texts):
-                return self._by_label(subset)
+                return Found(*self.by_label(subset))
             if any(texts) or (len(kinds) > 1 and kinds & {bool, np.bool_} and int in kinds):
                 raise InputTypeError(f"the set mixes kinds, or has missing members: {_FORMS}.")
         try:
@@ -72,10 +103,18 @@ class Features:
         except ValueError:
             raise InputTypeError(f"the set holds other sets: {_FORMS}.") from None
         if items.dtype.kind == "b":
-            return self._by_mask(items, index), []
-        return self._by_position(items), []
+            return Found(self._by_mask(items, index), [])
+        return self._by_number(items, 0)
 
-    def _by_label(self, labels: list[str]) -> tuple[Ints, list[str]]:
+    def _by_number(self, items: NDArray[Any], first: int) -> Found:
+        # R has checked its own positions, and has no masks of 0 and 1.
+        members = items.astype(np.int64) - 1 if first else self._by_position(items)
+        members = members[np.sort(np.unique(members, return_index=True)[1])]
+        as_labels = list(map(str, (members + first).tolist())) if self._is_numbered else None
+        return Found(members, [], as_labels)
+
+    def by_label(self, labels: list[str]) -> tuple[Ints, list[str]]:
+        """Return the positions that bear these labels, and the labels that none does."""
         distinct = dict.fromkeys(labels)
         found = list(map(self._places.get, distinct))
         unknown = [label for label, places in zip(distinct, found, strict=True) if not places]
@@ -115,8 +154,4 @@ class Features:
             )
         if items.size == self.count > 2 and items.max() == 1:
             raise InputError("the set looks like a mask of 0 and 1: convert it to booleans.")
-        numbered = self.labels is not None and self.labels.dtype.kind in "iuf"
-        if numbered and all(str(int(item)) in self._places for item in items.ravel()):
-            note = say("The numbers were read as positions. To mean labels, pass them as text.")
-            warnings.warn(note, stacklevel=4)
-        return np.unique(items.astype(np.int64))
+        return items.astype(np.int64).ravel()

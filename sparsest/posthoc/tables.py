@@ -33,6 +33,14 @@ class SetBound(Record):
 
 
 @dataclass(frozen=True)
+class LabelBound(SetBound):
+    """Of its `distinct` labels, at least `distinct_bound` have a non-zero feature."""
+
+    distinct: int
+    distinct_bound: int
+
+
+@dataclass(frozen=True)
 class Cluster(Record):
     """At least `bound`, which is `share`, of the `size` voxels in a cluster are active.
 
@@ -96,11 +104,15 @@ def _inert(cell: Any) -> Any:
     return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
-def write_tsv(
+def write_table(
     path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Iterable[Any]]
 ) -> None:
-    """Write a table whole or not at all. An apostrophe keeps text from running as a formula."""
+    """Write a table whole or not at all, with commas if its name ends in .csv, and else tabs.
+
+    An apostrophe keeps text from running as a formula.
+    """
+    delimiter = "," if os.fspath(path).lower().endswith(".csv") else "\t"
     with written_whole(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
         writer.writerow(header)
         writer.writerows(map(_inert, row) for row in rows)

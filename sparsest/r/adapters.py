@@ -9,6 +9,7 @@ import numpy as np
 
 import sparsest
 from sparsest.data import Scores
+from sparsest.data.frames import feature_columns
 from sparsest.errors import InputError, Term
 from sparsest.r.values import record_fields
 from sparsest.sketch import Sketch
@@ -56,9 +57,12 @@ def _table(columns: dict[str, Any], **options: Any) -> Any:
 
     cells = [(name, column) for name, column in columns.items() if name]
     try:
-        found, _ = from_table(columns, options, cells)
+        found, notes = from_table(columns, options, cells)
         if isinstance(found, Scores):
             return found
+        if any(note.code == "assumed_z" for note in notes):
+            labels = columns.get("") if len(cells) == 1 else None
+            return Scores(np.concatenate(found), labels=labels, notes=notes)
         is_numeric = all(column.dtype.kind == "f" for _, column in cells)
         return None if is_numeric else sparsest.read(columns, **options)
     except InputError as error:
@@ -78,7 +82,9 @@ def _columns(rows: Any, kind: str) -> dict[str, Any]:
     from sparsest.posthoc import tables
 
     return {
-        field.name: np.array([getattr(row, field.name) for row in rows], dtype=field.type)
+        field.name: np.array(
+            [getattr(row, field.name) for row in rows], dtype=str if field.type is str else float
+        )
         for field in dataclasses.fields(getattr(tables, kind))
     }
 
@@ -89,9 +95,13 @@ ADAPTED: dict[str, Callable[..., Any]] = {
     "discoveries": _discoveries,
     "table": _table,
     "verify": _verification,
+    "scores.columns": lambda scores: feature_columns(scores, slice(None)),
+    "found.columns": lambda found: found._columns(len(found.ranking), first=1),
     "found.among": lambda found, subset: found.among(subset),
     "found.top": lambda found, fdp: found.top(fdp) + 1,
-    "found.table": lambda found, sets: _columns(found.table(sets), "SetBound"),
+    "found.table": lambda found, sets, distinct: _columns(
+        found.table(sets, distinct), "LabelBound" if distinct else "SetBound"
+    ),
     "found.clusters": lambda found, **given: _columns(found.clusters(**given), "Cluster"),
     "found.cluster_map": lambda found, **given: found.cluster_map(**given).ravel(order="F"),
     "sketch.from_values": Sketch.from_values,

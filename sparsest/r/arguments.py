@@ -11,7 +11,8 @@ import numpy as np
 import sparsest
 from sparsest.data.r_vectors import quieten_na
 from sparsest.data.scores import Grid, Scores
-from sparsest.errors import InputError, Note
+from sparsest.errors import Note
+from sparsest.r.recipes import with_draws
 from sparsest.r.serialization import RValue
 from sparsest.sketch import Sketch
 from sparsest.zscores import ZScores
@@ -109,8 +110,9 @@ def _record(kind: Any, parts: dict[str, Any]) -> Any:
     return kind(**given)
 
 
-def _scores(recipe: Any = None, grid: Any = None, inputs: Any = None, **parts: Any) -> Scores:
-    """R keeps the arguments of `from_samples`, seed included, from which its draws are remade."""
+def _scores(
+    recipe: Any = None, version: Any = None, grid: Any = None, inputs: Any = None, **parts: Any
+) -> Scores:
     if grid is not None:
         parts["grid"] = Grid(tuple(map(int, np.ravel(grid["shape"]))), grid["affine"].reshape(4, 4))
     if inputs:
@@ -118,16 +120,13 @@ def _scores(recipe: Any = None, grid: Any = None, inputs: Any = None, **parts: A
 
         parts["inputs"] = tuple(_record(InputRecord, each) for each in inputs)
     scores: Scores = _record(Scores, parts)
-    if recipe is None:
-        return scores
-    remade = sparsest.from_samples(**recipe)
-    # Another machine may round otherwise.
-    if len(remade) != len(scores) or not np.allclose(remade.values, scores.values, equal_nan=True):
-        raise InputError.saying(
-            "the values in {y} are no longer those of its samples, so its draws do not fit them: "
-            "select or change the samples, and call {from_samples} again."
-        )
-    return dataclasses.replace(scores, draws=remade.draws)
+    return scores if recipe is None else with_draws(scores, recipe, version)
+
+
+def _positions(numbers: Any) -> Any:
+    from sparsest.posthoc.subsets import FromOne
+
+    return FromOne(numbers)
 
 
 def _discoveries(**parts: Any) -> Any:
@@ -136,6 +135,7 @@ def _discoveries(**parts: Any) -> Any:
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
     "discoveries": _discoveries,
+    "positions": _positions,
     "scores": _scores,
     "sketch": _sketch,
     "sparse": _sparse,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import nibabel
 import numpy as np
+import pandas as pd
 import pytest
 
 from sparsest.posthoc import discoveries
@@ -59,6 +60,17 @@ def test_labels_stay_text_in_a_spreadsheet(sparsest, genes):
     assert "left out of 1 set" in text
     assert list(rows("sets.tsv")[1].values()) == ["'=loud", "2", "1", "0.5", "1"]
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_csv_file_has_commas_and_counts_a_repeated_label_once(sparsest):
+    Path("probes.tsv").write_text("gene\tz\na,b\t9.13\na,b\t8.21\n=c\t7.34\nd\t0.15\ne\t0.26\n")
+    Path("one.gmt").write_text("first\tabout\ta,b\td\n")
+    sparsest("estimate probes.tsv --out top.CSV")
+    top = pd.read_csv("top.CSV")
+    assert (list(top.label), list(top.bound)) == (["a,b", "a,b", "'=c"], [1, 2, 3])
+    sparsest("estimate probes.tsv --sets one.gmt --out sets.csv")
+    counts = pd.read_csv("sets.csv").loc[0, ["size", "bound", "distinct", "distinct_bound"]]
+    assert list(counts) == [3, 2, 2, 1]
 
 
 def test_clusters_as_a_table_and_as_a_map(sparsest):

@@ -1,3 +1,4 @@
+import itertools
 import json
 import pickle
 from dataclasses import fields, replace
@@ -6,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from scipy import stats
 
-from sparsest import InputError, Scores, Sketch
+from sparsest import InputError, Scores, Sketch, zscores
 from sparsest.data.scores import Grid
 from sparsest.plots import discovery_curves, discovery_panels
 from sparsest.posthoc import Discoveries, discoveries
@@ -84,11 +86,62 @@ def test_unknown_labels_are_counted_once_and_reported(found):
         discoveries([1.0, 2.0]).among(["a"])
 
 
-def test_numbers_are_positions_even_where_they_could_be_labels():
-    found = discoveries(pd.Series([9.1, 0.2, 0.3], [2, 0, 7157]))
-    assert found.among(["2", "7157"]) == 1
-    with pytest.warns(UserWarning, match="read as positions"):
-        assert found.among([2]) == 0
+@pytest.mark.parametrize("kind", [int, float, str])
+def test_numbers_that_are_labels_too_get_the_lower_of_both_readings(kind):
+    labels = np.array([3, 4, 5, 0, 1, 7157, 900, 901]).astype(kind)
+    found = discoveries([9.1, 8.2, 7.3, 0.2, 0.3, 0.1, 0.4, 0.5], labels=labels)
+    assert (found.among(["3", "4"]), found.among(slice(2)), found.among([6, 7])) == (2, 2, 0)
+    assert found.among(found.top(0)) == 3
+    for numbers, bound in (([1, 0], 0), ([3, 4], 0), ([0], 0), ([2, 0, 6], 2)):
+        with pytest.warns(UserWarning) as caught:
+            assert found.among(numbers) == found.table({"set": numbers})[0].bound == bound
+        assert [each.message.args[0].code for each in caught] == ["numbers_or_labels"] * 2
+
+
+def test_labels_that_are_the_positions_leave_no_doubt():
+    assert discoveries([9.1, 0.2, 8.3], labels=[0, 1, 2]).among([2, 0, 1]) == 2
+
+
+def test_a_set_counts_its_features_and_its_distinct_labels():
+    found = discoveries([9.1, 8.2, 7.3, 9.4, 0.1, 0.2], labels=list("aaabbc"))
+    row, single = found.table({"all": list("abc"), "one": ["a"]}, distinct=True)
+    assert (row.size, row.bound, row.distinct, row.distinct_bound) == (6, 4, 3, 2)
+    assert (single.size, single.bound, single.distinct, single.distinct_bound) == (3, 3, 1, 1)
+    assert "repeated_labels" in [note.code for note in found.notes]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_fewer_labels_than_the_bound_can_hold_the_non_zero_features(seed):
+    rng = np.random.default_rng(seed)
+    labels = rng.choice(list("abcdef"), 14)
+    found = discoveries(rng.normal(2, 1.2, 14), labels=labels)
+    (row,) = found.table({"all": sorted(set(labels))}, distinct=True)
+    # Any set of labels that holds every non-zero feature leaves the rest with a bound of 0.
+    covers = (each for k in range(7) for each in itertools.combinations("abcdef", k))
+    fewest = next(len(each) for each in covers if not found.among(~np.isin(labels, each)))
+    assert min(row.bound, 1) <= row.distinct_bound <= fewest
+
+
+def test_frames_have_names_pvalues_and_the_bound_of_each_top_list():
+    values = np.array([0.5, np.nan, -9.0, 7.0])
+    known = {"effects": values / 2, "sample_sizes": [8, 1, 8, 7], "labels": list("abcd")}
+    scores = Scores(values, df=30, **known)
+    frame = scores.to_frame()
+    assert list(frame) == ["effect", "statistic", "pvalue", "samples"]
+    np.testing.assert_allclose(frame.pvalue, 2 * stats.t.sf(abs(values), 30))
+    ranked = discoveries(scores).to_frame()
+    assert ranked[["rank", "feature", "bound"]].T.to_dict("list") == {
+        "c": [1, 2, 1],
+        "d": [2, 3, 2],
+        "a": [3, 0, 2],
+    }
+    assert ranked[list(frame)].equals(frame.loc[["c", "d", "a"]])
+    assert list(discoveries(values[2:], sigma=2).to_frame().pvalue) == pytest.approx(
+        2 * stats.norm.sf([4.5, 3.5])
+    )
+    for sided in ("one", "two"):
+        converted = zscores.from_pvalues([1e-200, 0.3, 0.9], sided=sided).to_scores()
+        np.testing.assert_allclose(converted.to_frame().pvalue, [1e-200, 0.3, 0.9])
 
 
 @pytest.mark.parametrize("index", [None, [2, 0, 1], ["a", "b", "a"], ["a", "a", "b"]])

@@ -43,6 +43,13 @@ for (name in names(stored)) {
   if (!is.null(old$analysis)) {
     now <- suppressWarnings(estimate_sparsity(object))
     fixed <- c("n", "n_missing", "method", "df")
+    # Counts were taken for measurements, and a feature with a gap was left out.
+    was_wrong <- name %in% c("scores_counts", "scores_gaps")
+    check(!("recomputed" %in% now$note_codes) || was_wrong, name, "was computed again")
+    if (was_wrong) {
+      check(now$n + now$n_missing == length(object$values), name, "features")
+      fixed <- "method"
+    }
     # Genes were taken for independent, and now get the method for any dependence.
     if (!is.null(old$analysis[["correlated"]])) old$analysis$method <- "markov"
     check(identical(unclass(now)[fixed], unclass(old$analysis)[fixed]), name, "analysis")

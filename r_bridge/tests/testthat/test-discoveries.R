@@ -54,3 +54,48 @@ test_that("the fit survives saveRDS, prints and plots", {
   expect_refusal(plot_volcano(saved, rev(y)), "order")
   expect_refusal(plot_ranked_bounds(y), "result of discoveries")
 })
+
+test_that("scores and discoveries are tables with the features' names", {
+  skip_if_not_installed("broom")
+  ranked <- as.data.frame(found)
+  expect_identical(ranked$label, c("b", "d", "c", "e", "a"))
+  expect_identical(list(ranked$feature, ranked$bound), list(found$ranking, found$curve))
+  expect_equal(ranked$pvalue, unname(2 * pnorm(-abs(y[ranked$label]))))
+  expect_equal(as.data.frame(broom::tidy(found)), ranked)
+  set.seed(1)
+  x <- matrix(rnorm(240), 20, dimnames = list(letters[1:20], NULL))
+  group <- rep(c("u", "v"), 6)
+  row <- broom::tidy(from_samples(x, group, equal_var = TRUE, moderated = FALSE))[3, ]
+  test <- t.test(x[3, ] ~ group, var.equal = TRUE)
+  expect_identical(row$label, "c")
+  expect_equal(c(row$effect, row$pvalue), unname(c(diff(test$estimate), test$p.value)))
+})
+
+test_that("numbers that are labels too are never taken for positions in silence", {
+  entrez <- discoveries(unname(y), labels = c(2, 1, 4, 3, 7157))
+  expect_identical(expect_silent(entrez$among(entrez$top(0))), 2)
+  expect_identical(entrez$among(c("1", "3")), 2)
+  for (set in list(c(1, 3), c(4, 2))) {
+    warning <- expect_warning(expect_identical(entrez$among(set), 0))
+    expect_identical(warning$code, "numbers_or_labels")
+  }
+})
+
+test_that("a table can count each label once", {
+  probes <- discoveries(y, labels = c("a", "b", "c", "b", "c"))
+  row <- probes$table(list(set = c("a", "b")), distinct = TRUE)
+  expect_identical(c(row$size, row$bound, row$distinct, row$distinct_bound), c(3, 2, 2, 1))
+})
+
+test_that("the cases of a fit on counts survive the trip through R", {
+  set.seed(1)
+  group <- rep(c("u", "v"), 8)
+  counts <- matrix(rpois(3200, 60 * 3^outer(rep(c(1, -1, 0), c(20, 20, 160)), group == "v")), 200)
+  scores <- quietly(from_samples(counts, group, kind = "counts", draws = 99))
+  fit <- unserialize(serialize(quietly(discoveries(scores)), NULL))
+  cases <- fit$case_allowances
+  expect_true(nrow(cases) == 200 && ncol(cases) > 1 && !fit$exact)
+  least <- function(set) min(apply(cases[set, ], 2, function(a) max(0, seq_along(a) - sort(a))))
+  for (set in list(1:20, 11:60, 1:200)) expect_identical(fit$among(set), least(set))
+  expect_gt(fit$among(1:200), 20)
+})

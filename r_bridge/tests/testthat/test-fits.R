@@ -73,6 +73,14 @@ test_that("a limma fit gives one number, however it is asked", {
   expect_identical(estimate_sparsity(fit, dependence = "independent")$lower_bound, result$independent)
 })
 
+test_that("the t statistics of a whole model are pooled without their intercept", {
+  skip_if_not_installed("limma")
+  fit <- moderated(model.matrix(~group), expression_data() + 8)
+  result <- estimate_sparsity(fit$t, df = fit$df.total[1])
+  expect_identical(figures(result), figures(estimate_sparsity(fit$t[, 2], df = fit$df.total[1])))
+  expect_identical(result$note_codes, "left_out_intercept")
+})
+
 test_that("limma falls back on p-values where its statistics share no t distribution", {
   skip_if_not_installed("limma")
   data <- expression_data()

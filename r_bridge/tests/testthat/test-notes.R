@@ -41,6 +41,11 @@ test_that("codes survive the trip back to Python, and a remark is raised once", 
   expect_true(all(scores$notes %in% estimate_sparsity(scores)$notes))
 })
 
+test_that("a column of t statistics without df is read as z-scores, with a warning", {
+  expect_identical(raised(result <- estimate_sparsity(data.frame(t = y))), c(doubt = "assumed_z"))
+  expect_identical(figures(result), figures(estimate_sparsity(y)))
+})
+
 test_that("a histogram has the notes on how its data were read", {
   scores <- sparsest:::with_note(read_scores(data.frame(z = y)), "first", "A remark.")
   drawn_text(curve <- plot_histogram(scores))

@@ -1,5 +1,6 @@
 """Everyday objects passed as `y`, read for what they are: results of tests, tables, matrices."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ from scipy.special import stdtr
 
 from sparsest._lib.arguments import is_several
 from sparsest._lib.arrays import Floats
+from sparsest._lib.wording import quoted
 from sparsest.data import Scores, as_floats, scores_of
 from sparsest.data.columns import named_columns
 from sparsest.errors import InputError, Note, doubt, remark, say
@@ -23,6 +25,7 @@ _ROWS_SEEN, _COLUMNS_SEEN = 2000, 50
 # Where SciPy and statsmodels keep a statistic, its p-value and its degrees of freedom.
 _FIELDS = ("statistic", "tvalues"), ("pvalue", "pvalues"), ("df", "df_denom", "df_resid")
 _NOT_POOLED = {"p", "log10p", "adjusted", "chisq", "se", "df"}
+_INTERCEPT = re.compile(r"\(intercept\)|x\.intercept\.|intercept|const", re.IGNORECASE)
 _SAMPLES = "a matrix of raw samples, not of test statistics"
 _FROM_SAMPLES = say("pass samples to {from_samples}, with the design.")
 
@@ -61,14 +64,43 @@ def from_table(
     if tops is None and not roles:
         return table, ()
     if tops is not None:
+        pooled = [column for _, column in columns] if isinstance(table, Mapping) else table
+        is_intercept = [bool(_INTERCEPT.fullmatch(str(name))) for name, _ in columns]
+        if any(is_intercept) and not all(is_intercept):
+            return _without(pooled, is_intercept), ()
         kinds = {_kind_of(top) for top in tops}
         mixed = len(roles) > 1 or (len(kinds) > 1 and ("p" in kinds or bool(roles)))
-        if not (mixed or roles & _NOT_POOLED or (roles == {"t"} and df is None)):
+        # Whatever their name, values of both signs are no p-values, squares or standard errors.
+        is_signed = all((top < 0).any() and (top > 0).any() for top in tops)
+        if not mixed and (is_signed or not roles & _NOT_POOLED):
             notes = _matrix_notes(np.column_stack(tops)) if tops else ()
-            return list(table.values()) if isinstance(table, Mapping) else table, notes
+            is_assumed = roles & _NOT_POOLED or (roles == {"t"} and df is None)
+            return pooled, (*notes, _assumed_z(columns[0][0])) if is_assumed else notes
     scalar_df = None if is_several(df) else df
     given = {name: options.get(name) for name in ("resolution", "total_tests")}
     return read(table, df=scalar_df, **given), ()
+
+
+def _assumed_z(name: object) -> Note:
+    return doubt(
+        "assumed_z",
+        "Column {} was assumed to hold z-scores. If these are t statistics from fewer than several "
+        "thousand samples, the bound can be too high: pass {df}.",
+        quoted(str(name)),
+    )
+
+
+def _without(pooled: Any, is_intercept: list[bool]) -> Scores:
+    """Return the statistics of a model's coefficients, with those of its intercept missing."""
+    is_by_columns = isinstance(pooled, list)
+    values = as_floats(pooled, "y").copy()
+    (values if is_by_columns else values.T)[is_intercept] = np.nan
+    note = doubt(
+        "left_out_intercept",
+        "The intercept's column was left out, since it tests each feature's level against 0. The "
+        "other columns were pooled: to count the features of one coefficient, pass that alone.",
+    )
+    return Scores(values.ravel(), notes=(note,))
 
 
 def _kind_of(values: Floats) -> str:
