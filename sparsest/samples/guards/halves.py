@@ -98,10 +98,12 @@ class Halves(Scheme):
         return lost, weights * self._free - (lost * self._residuals(lost)).sum(axis=2)
 
     def _signs(self, count: int, rng: np.random.Generator) -> Floats:
-        """Split each group in half, an odd sample going to the heavier half. Pairs stay whole."""
-        units, groups = np.arange(len(self.groups)), self.groups
-        batches, tested = self.design.batches, self.design.tested[:, 0]
-        if (np.bincount(batches) == 2).all() and np.abs(np.bincount(batches, tested)).max() < 0.01:
+        """Halve each group, an odd one going to the heavier half. Subjects and pairs stay whole."""
+        design, units, groups = self.design, np.arange(len(self.groups)), self.groups
+        batches, sums = design.batches, np.bincount(design.batches, design.tested[:, 0])
+        if design.subjects is not None:
+            units, groups = design.subjects, groups[np.unique(design.subjects, True)[1]]
+        elif (np.bincount(batches) == 2).all() and np.abs(sums).max() < _ZERO:
             units, groups = batches, np.zeros(batches.max() + 1, np.int64)
         places = np.argsort(groups + rng.random((count, len(groups))) / 2, axis=1).argsort(axis=1)
         return np.asarray(1.0 - 2 * ((places - np.sort(groups).searchsorted(groups)) % 2))[:, units]

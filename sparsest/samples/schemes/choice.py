@@ -69,7 +69,7 @@ def scheme_for(design: Design, name: str, draws: int) -> tuple[Scheme, Scheme | 
 
 def relabelled(design: Design) -> Scheme:
     """Return the shuffles of the tested variable: within batches, or else at all."""
-    variables = getattr(design, "variables", None)
+    variables = design.variables
     inner = replace(design, strata=design.batches)
     strata = design.batches if _moves(inner) else np.zeros_like(design.batches)
     inner = replace(design, tested=design.tested if variables is None else variables, strata=strata)
