@@ -28,7 +28,8 @@ class NullDraws(ABC):
     with what makes them exchangeable. `guard` holds draws under a weaker assumption, too few to
     give the level alone; the data must beat each of them too. `exact` is False where the level is
     measured and not proved. Draws that have `cases` stand for those, of which one need hold.
-    Draws that are far wider than the data's null law say `is_wide`.
+    Draws that are far wider than the data's null law say `is_wide`, and those of samples that
+    were brought to one size say `is_normalised`.
     """
 
     count: int
@@ -38,6 +39,7 @@ class NullDraws(ABC):
     guard: "NullDraws | None" = None
     exact: bool = True
     is_wide: bool = False
+    is_normalised: bool = False
     cases: "tuple[Case, ...]" = ()
 
     @abstractmethod

@@ -7,9 +7,10 @@ import numpy as np
 
 from sparsest._lib.arrays import Floats
 from sparsest._lib.wording import counted
-from sparsest.data.draws import AnyOf, Case, NullDraws
+from sparsest.data.draws import AnyOf, Case, NullDraws, leaves
 from sparsest.data.scores import Scores
 from sparsest.errors import InputError
+from sparsest.io.interpret.features import features_called
 from sparsest.samples.design import Design, Question, designed
 from sparsest.samples.guards import Guard, guard_for
 from sparsest.samples.prepare.choice import kind_note, readings_of, scaled_for
@@ -85,7 +86,13 @@ class _Stages:
 
     def draws_at(self, shift: Floats) -> NullDraws:
         rows = rows_of(self.scaled.at(shift), self.scaled.design)
-        return self.guard.draws(rows, self.statistic(rows))
+        return _normalised(self.guard.draws(rows, self.statistic(rows)))
+
+
+def _normalised(draws: NullDraws) -> NullDraws:
+    for each, _ in leaves(draws, lambda case: True):
+        each.is_normalised = True
+    return draws
 
 
 def _scored(study: Study, design: Design, preparation: Preparation, options: Options) -> Scores:
@@ -106,7 +113,7 @@ def _scored(study: Study, design: Design, preparation: Preparation, options: Opt
     draws, tested = guard.draws(rows, tested), reported(study, design, options, tested)
 
     if shifts or not is_measured:
-        stages = _Stages(scaled, statistic, guard)
+        stages, draws = _Stages(scaled, statistic, guard), _normalised(draws)
         cases = [
             Case(partial(stages.draws_at, each.at), each.floor, each.for_sets, shift=each.size)
             for each in shifts
@@ -123,7 +130,7 @@ def _scored(study: Study, design: Design, preparation: Preparation, options: Opt
         voxels=study.voxels,
         grid=study.grid,
         notes=(tested.notes[0], *rows.notes, *tested.notes[1:], *guard.notes),
-        features=study.features,
+        features=features_called(study.labels) if study.features == "features" else study.features,
         draws=draws,
         claim=design.claim
         + f", beyond {counted(tested.factors, 'hidden factor')}" * bool(tested.factors),

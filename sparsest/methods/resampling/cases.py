@@ -20,7 +20,10 @@ def joint_counts(draws: NullDraws, *, one_sided: bool = False) -> JointCounts:
     """Count the features by their observed and their drawn cell, in one pass over the draws."""
     guard = None if draws.guard is None else joint_counts(draws.guard, one_sided=one_sided)
     return JointCounts(
-        draws.tables(TAILS, draws.cells(TAILS), CELLS), one_sided or draws.is_wide, guard
+        draws.tables(TAILS, draws.cells(TAILS), CELLS),
+        one_sided or draws.is_wide,
+        guard,
+        draws.is_normalised,
     )
 
 

@@ -27,6 +27,7 @@ class JointCounts:
     counts: Ints
     one_sided: bool = False
     guard: "JointCounts | None" = None
+    is_normalised: bool = False
 
     @cached_property
     def observed(self) -> Floats:

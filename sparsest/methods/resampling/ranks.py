@@ -58,7 +58,10 @@ def lower_bound(tables: JointCounts, rank: int) -> tuple[int, dict[str, int]]:
 
     @cache
     def stands(which: int, band: range, k: int) -> bool:
-        share, statistic = dealt[which], statistics_for(n, band, tables.one_sided)[which]
+        share, statistic = (
+            dealt[which],
+            statistics_for(n, band, tables.one_sided, tables.is_normalised)[which],
+        )
         return share == 0 or count_exceedances(tables, statistic, k, share - 1, share) == share
 
     searched: list[range] = []
@@ -81,7 +84,9 @@ def rank_needed(tables: JointCounts, k0: int) -> int:
     # The last band usually needs the most, and then the others only have to be ruled out.
     for band in reversed([band for band in bands(tables.n) if band[0] <= k0]):
         enough = len(tables.counts) + 1
-        for which, statistic in enumerate(statistics_for(tables.n, band, tables.one_sided)):
+        for which, statistic in enumerate(
+            statistics_for(tables.n, band, tables.one_sided, tables.is_normalised)
+        ):
             enough = _fewest(tables, statistic, which, min(k0, band[-1]), range(needed, enough))
         needed = enough
     return needed

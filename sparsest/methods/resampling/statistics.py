@@ -59,7 +59,9 @@ def bands(n: int) -> list[range]:
 
 
 @lru_cache(maxsize=256)
-def statistics_for(n: int, band: range, one_sided: bool = False) -> tuple[TailStatistic, ...]:
+def statistics_for(
+    n: int, band: range, one_sided: bool = False, is_normalised: bool = False
+) -> tuple[TailStatistic, ...]:
     """Return the statistics of `NAMES`.
 
     The ratio is the strongest on correlated features, but takes a signal in most of them for a
@@ -67,6 +69,8 @@ def statistics_for(n: int, band: range, one_sided: bool = False) -> tuple[TailSt
     and so is the one to use when the draws are too few to share.
 
     One-sided tests get no shoulder, which effects in the wrong direction would empty.
+    Normalising takes out the widest swings of a draw, and a wrong shift fills the shoulder. So the
+    ratio then looks further out, and leans on the shoulder less.
     """
     k = (band[0] + band[-1]) / 2 + 1
     # Extra weight where hardly a null reaches lets a few huge effects be counted to the last.
@@ -86,7 +90,9 @@ def statistics_for(n: int, band: range, one_sided: bool = False) -> tuple[TailSt
 
     return (
         statistic(k / 4, softness=0.6, adjustment=0.6, flatness=_FLAT),
-        statistic(k / 4, softness=0.6, adjustment=0.6, flatness=1.0),
+        statistic(
+            k / (12 if is_normalised else 4), 0.6, 0.4 if is_normalised else 0.6, flatness=1.0
+        ),
         statistic(2 * k / 3 + math.sqrt(n) / 4, softness=1.25, adjustment=0.1, flatness=_FLAT),
     )
 

@@ -118,7 +118,7 @@ def _deep_enough(sizes: Floats, design: Design) -> tuple[Ints, Design] | None:
     out = shallowest[sizes[shallowest] * _SHALLOW < usual[shallowest]]
     rows = np.setdiff1d(np.arange(len(sizes)), out)
     try:
-        return (rows, design.taken(rows)) if len(out) and hasattr(design, "taken") else None
+        return (rows, design.taken(rows)) if len(out) else None
     except InputError:
         return None
 

@@ -22,7 +22,6 @@ _CENTRAL, _BESIDE = 0.2, 2
 _VALUES_SEEN = 1 << 19
 _STARTS, _ITERATIONS = 40, 25
 _NUDGE = 0.05
-DIVISOR = 2
 
 
 class Shift(NamedTuple):
@@ -111,7 +110,7 @@ def open_shifts(scaled: Scaled, options: Options) -> list[Shift]:
             (row.searchsorted(at) + row.searchsorted(at, "right"))
             for row, at in zip(roots, places, strict=True)
         ]
-        return int(max(np.abs(np.array(below) - n).max() - allowed * n, 0) / DIVISOR)
+        return int(max(np.abs(np.array(below) - n).max() - allowed * n, 0) / 2)
 
     others = [
         Shift(at := likeliest + axis * root, floor(at), for_sets)

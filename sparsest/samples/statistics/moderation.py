@@ -96,5 +96,7 @@ def inverse_trigamma(value: float) -> float:
     x = 0.5 + 1 / value
     for _ in range(_NEWTON_STEPS):
         trigamma = float(polygamma(1, x))
-        x += trigamma * (1 - trigamma / value) / float(polygamma(2, x))
+        x += (step := trigamma * (1 - trigamma / value) / float(polygamma(2, x)))
+        if abs(step) < 1e-13 * x:
+            break
     return x
