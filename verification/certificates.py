@@ -151,7 +151,9 @@ def _resampled(analysis: Analysis, bound: int) -> ResampledCertificate:
     def statistics(band: range) -> Contests:
         found = [
             Contest(tail=c.tail.tolist(), shoulder=c.shoulder.tolist(), offset=c.offset, places=r)
-            for c, r in zip(statistics_for(n, band, one_sided), shares, strict=True)
+            for c, r in zip(
+                statistics_for(n, band, one_sided, tables.is_normalised), shares, strict=True
+            )
         ]
         return Contests(first=band[0], last=band[-1], contests=found)
 

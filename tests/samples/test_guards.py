@@ -37,7 +37,7 @@ def uneven(effects=100):
 def test_a_guard_lowers_the_total_the_test_and_the_sets():
     plain, guarded = (scores_of(uneven(), GROUPS, equal_var=each) for each in (True, "auto"))
     before, after = estimate_sparsity(plain), estimate_sparsity(guarded)
-    assert 50 < after.lower_bound <= 100 < before.lower_bound == after.any_difference
+    assert 80 < after.lower_bound <= 100 < before.lower_bound == after.any_difference
     assert (before.exact, after.exact, before.any_difference) == (True, False, None)
     assert sparsity_test(plain, 100).pvalue <= 0.05 < sparsity_test(guarded, 100).pvalue
     nulls = range(100, 1000)

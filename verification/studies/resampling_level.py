@@ -133,8 +133,12 @@ def groups(
     return Trial(Experiment(x, labels), options)
 
 
-def one_sample(count: int, skewness: float, n: int, rng: Rng) -> Trial:
-    return Trial(Experiment(noise((count, n), rng, skewness), None), {})
+def one_sample(count: int, skewness: float, n: int, rng: Rng, step: int = 1) -> Trial:
+    """One feature of every `step` is skewed: if not all, then to the left and right in turn."""
+    x = noise((count, n), rng)
+    x[:, ::step] = noise(x[:, ::step].shape, rng, skewness)
+    x[:, :: 2 * step] *= -1 if step > 1 else 1
+    return Trial(Experiment(x, None), {})
 
 
 def pairs(count: int, skewness: float, n: int, rng: Rng) -> Trial:
@@ -180,8 +184,10 @@ SIMULATED: dict[str, Callable[[int, Rng], Trial]] = {
     "3 against 6, 1.5 times, moderated": partial(groups, (3, 6), 1.5, moderated=True),
     "groups of 6, 10 and 20, 1.5 times": partial(groups, (6, 10, 20), 1.5),
     "one sample of 30, skewness 0.3": partial(one_sample, 30, 0.3),
+    "one sample of 30, skewness 0.5": partial(one_sample, 30, 0.5),
     "one sample of 30, skewness 1": partial(one_sample, 30, 1),
     "one sample of 20, exponential": partial(one_sample, 20, 2),
+    "the same in a tenth, either way": partial(one_sample, 20, 2, step=10),
     "one sample of 6, skewness 1": partial(one_sample, 6, 1),
     "12 pairs, skewness 0.5": partial(pairs, 12, 0.5),
     "spread that grows with a dose": fanning_dose,

@@ -13,7 +13,7 @@ from sparsest.data.draws import AnyOf, Case, NullDraws
 from sparsest.errors import Note, doubt, remark
 from sparsest.samples.design import Design
 from sparsest.samples.guards import checks, leverage
-from sparsest.samples.guards.halves import SKEWED_TILT, TILT, Halves, guarding
+from sparsest.samples.guards.halves import Halves, guarding
 from sparsest.samples.schemes.choice import relabelled
 from sparsest.samples.schemes.groups import Scheme, stream
 from sparsest.samples.statistics.draws import SampleDraws
@@ -83,7 +83,8 @@ def guard_for(study: Study, design: Design, options: Options, tested: Tested) ->
     notes = list(_on_samples(study, design, features))
     if not causes and options.equal_var:
         return replace(guard, notes=tuple(notes))
-    halves = Halves("", "", design, tilt=SKEWED_TILT if "skew" in causes else TILT)
+    halves = Halves("", "", design)
+    halves = halves.tilted_for(features) if "skew" in causes else halves
     notes.insert(0, _on_guard(design, causes, halves.is_blind(prior_df > 0)))
     return replace(guard, notes=tuple(notes), halves=halves)
 

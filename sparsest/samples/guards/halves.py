@@ -8,7 +8,7 @@ skewed data does. Draws have fewer degrees of freedom than the data, which errs 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +18,10 @@ from sparsest.samples.schemes.groups import Scheme
 from sparsest.samples.statistics.draws import SampleDraws
 from sparsest.samples.statistics.quantisation import Quantisation, summed_squares
 
-# The halves weigh 1 + tilt and 1 - tilt in the standard error. To first order, 2/3 matches the
-# skew of t. Exponential and lognormal noise in 10 to 30 samples needed 0.95.
-TILT, SKEWED_TILT = 0.6, 0.95
+# The halves weigh 1 + tilt and 1 - tilt in the standard error, and more tilt costs power. In 10 to
+# 30 samples, 0.6 covered a skewness of 0.5, 0.8 one of 1, and 0.95 exponential or lognormal noise.
+# The tilt rises sooner than that, since a few features may hold all the skew.
+_SKEWNESS, _TILTS = (0.3, 0.9), (0.6, 0.95)
 # Beyond this share of a test, a sample's residual says more of the others than of itself.
 MOST_WEIGHT = 0.5
 _MOST_ARMS = 8
@@ -34,7 +35,7 @@ _ZERO = 1e-9
 class Halves(Scheme):
     """A draw's columns: the tested directions, weights of squared residuals, and the means lost."""
 
-    tilt: float
+    tilt: float = _TILTS[0]
 
     @cached_property
     def groups(self) -> Ints:
@@ -71,6 +72,22 @@ class Halves(Scheme):
         sizes = np.bincount(self.groups)[np.bincount(self.groups, self.weights) > _ZERO]
         is_lone = np.square(self.design.tested).sum(axis=1).max() > MOST_WEIGHT + _ZERO
         return bool(is_lone or (sizes.max() if is_moderated else sizes.min()) < 3)
+
+    def tilted_for(self, features: Floats) -> Self:
+        """Return the halves for the root mean square skewness of the most skewed group."""
+        residuals, skewness = self._residuals(features), [0.0]
+        for group in np.flatnonzero(np.bincount(self.groups, self.weights) > _ZERO):
+            own = residuals[self.groups == group]
+            own, n = own - own.mean(axis=0), len(own)
+            variances = np.square(own).mean(axis=0)
+            varies = variances > _ZERO
+            if n < 3 or not varies.any():
+                return replace(self, tilt=_TILTS[1])
+            squares = np.square((own * own * own).mean(axis=0))[varies] / variances[varies] ** 3
+            # Gaussian samples give this much, and small samples show only a part of their skewness.
+            excess = max(squares.mean() - 6 * (n - 2) / (n + 1) / (n + 3), 0)
+            skewness.append(excess**0.5 * (1 + 7.5 / n))
+        return replace(self, tilt=float(np.interp(max(skewness), _SKEWNESS, _TILTS)))
 
     def random(self, basis: Floats, count: int, rng: np.random.Generator) -> Floats:
         tested, members = self.design.tested, np.eye(self.groups.max() + 1)[self.groups]
