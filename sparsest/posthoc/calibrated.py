@@ -12,7 +12,12 @@ from sparsest.posthoc.envelope import Allowances, Envelope
 # The template is r^2 / (r + c). At c = 0 it is Simes' line, which is weak on large sets, and a
 # larger c moves power from the first few features to the long lists.
 _SHIFT = 30
-_CELLS_PER_OCTAVE = 5
+# At a score of 1, the threshold for r features expects this many alphas of nulls times the template.
+_UNIT = 10
+# Correlation inflates the counts at loose thresholds far more than at strict ones, which expect at
+# most this many alphas. So the strict ones hold still while the score rises from 1 to `_HOLD`.
+_STRICT, _HOLD = 20, 2
+_CELLS_PER_OCTAVE = 8
 # The fine cells end at this multiple of alpha / n. A few wide ones follow, for heavy-tailed draws.
 _FINE_END = 1e-3
 _WIDE_CELLS = 10.0 ** -np.array([1, 2, 3, 5, 8, 12, 20, 30])
@@ -51,20 +56,25 @@ def calibrated(draws: NullDraws, n: int, alpha: float) -> Allowances:
     ]
 
     ranks = np.arange(1, n + 1)
-    template, log_tails = np.r_[-np.inf, np.log(ranks / (ranks + _SHIFT) * ranks)], np.log(tails)
+    # Scores are kept as logarithms.
+    template = np.r_[-np.inf, np.log(ranks / (ranks + _SHIFT) * ranks)]
+    expected = np.log(n * tails / (_UNIT * alpha))
+    holds = np.where(n * tails <= _STRICT * alpha, math.log(_HOLD), 0.0)
+
+    def scores_of(tables: Ints) -> Floats:
+        excess = template[_beyond(tables.sum(axis=1))] - expected
+        return np.asarray((excess + holds * (excess > -1e-12)).max(axis=1))
 
     def critical_score(tables: Ints, place: int) -> float:
-        scores = [
-            (template[_beyond(batch.sum(axis=1))] - log_tails).max(axis=1)
-            for batch in batches_of(tables)
-        ]
+        scores = [scores_of(batch) for batch in batches_of(tables)]
         return float(np.sort(np.concatenate(scores))[-place])
 
     kept = len(starts) + 1
     while True:
+        limit = max(critical_score(tables[:, :kept], place) for tables, place in drawn)
         # A count that ties with the critical draw is allowed, rounding errors included.
-        limit = max(critical_score(tables[:, :kept], place) for tables, place in drawn) + 1e-9
-        nulls = template.searchsorted(limit + log_tails, side="right") - 1
+        excess = limit - np.clip(limit, 0, holds) + 1e-9
+        nulls = template.searchsorted(expected + excess, side="right") - 1
         doubtful = 1 + int(np.count_nonzero(nulls[starts]))
         if doubtful >= kept:
             edges = np.arange(1.0, len(tails) + 1)

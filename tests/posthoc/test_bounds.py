@@ -80,17 +80,23 @@ def test_stronger_assumptions_give_more(seed, n, alpha):
 
 
 def draws_by_hand(y, draws, alpha, step_down=True):
-    """Return the bound for all features, from each draw's sorted p-values, raised to the grid."""
-    grid = np.r_[tails_of(len(y), alpha)[::-1], np.inf]
-    p, drawn = (grid[grid.searchsorted(2 * stats.norm.sf(np.abs(v)))] for v in (y, draws))
-    kept = np.ones(len(y), bool)
-    template = np.arange(1, len(y) + 1) ** 2 / (np.arange(1, len(y) + 1) + 30)
+    """Return the bound for all features, by scoring every count at every threshold."""
+    n, tails = len(y), tails_of(len(y), alpha)
+    reach, drawn = (2 * stats.norm.sf(np.abs(v))[..., None] <= tails for v in (y, draws))
+
+    def score(counts):
+        ratio = counts**2 / (counts + 30) * 10 * alpha / (n * tails)
+        return np.where((ratio > 1) & (n * tails <= 20 * alpha), 2 * ratio, ratio)
+
+    kept = np.ones(n, bool)
     while True:
-        least = (np.sort(drawn[:, kept]) / template[: kept.sum()]).min(axis=1)
-        limits = np.sort(least)[int(alpha * (len(draws) + 1)) - 1] * template * (1 - 1e-10)
-        if not step_down or (kept == (p >= limits[0])).all():
-            return max(0, *((p < limit).sum() - r for r, limit in enumerate(limits)))
-        kept = p >= limits[0]
+        scores = score(drawn[:, kept].sum(axis=1)).max(axis=1)
+        limit = np.sort(scores)[-int(alpha * (len(draws) + 1))]
+        nulls = (score(np.arange(1, n + 1)[:, None]) <= limit * (1 + 1e-10)).sum(axis=0)
+        doubtful = ~reach[:, nulls == 0].any(axis=1)
+        if not step_down or (kept == doubtful).all():
+            return max(0, *(reach.sum(axis=0) - nulls))
+        kept = doubtful
 
 
 @given(seeds)
