@@ -1,0 +1,155 @@
+"""Null draws on each of which the hidden factors are found and fitted anew."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsest._lib.arrays import Flags, Floats, Ints
+from sparsest.data.draws import empty_tables
+from sparsest.data.libraries import is_dask
+from sparsest.samples.statistics.draws import Coded, SampleDraws, progress_bar
+from sparsest.samples.statistics.factors.fit import DOUBT, Axes, Regression, Stack
+
+# The factors are learnt from evenly spaced features: about so many values, within these limits.
+_VALUES_LEARNT, _FEWEST_LEARNT, _MOST_LEARNT = 4_000_000, 2500, 16_000
+# Loadings that stay in the processor's cache, and values in a batch of draws that is read again.
+_IN_CACHE, _IN_BATCH = 1 << 17, 1 << 20
+_DRAWS_IN_BATCH = 64
+
+
+def learning_set(draws: SampleDraws) -> tuple[Stack, Ints]:
+    """Return the features from which factors are learnt, scaled to length 1, and their places."""
+    kept, quantisation = np.flatnonzero(draws.is_kept), draws.fitter.quantisation
+    most = min(max(_VALUES_LEARNT // len(quantisation.basis), _FEWEST_LEARNT), _MOST_LEARNT)
+    places = kept[np.linspace(0, len(kept) - 1, min(most, len(kept))).round().astype(int)]
+    codes = draws.gathered(partial(_chosen, np.isin(np.arange(len(draws.is_kept)), places)))
+    return _units(codes), places
+
+
+def _chosen(is_chosen: Flags, start: int, codes: NDArray[Any]) -> NDArray[Any]:
+    return codes.compress(is_chosen[start : start + codes.shape[1]], axis=1)
+
+
+def _units(codes: NDArray[Any]) -> Stack:
+    lengths = np.sqrt(np.einsum("sf,sf->f", codes, codes, dtype=np.float64))
+    return np.asarray(codes / np.maximum(lengths, 1), np.float32, order="C")
+
+
+@dataclass(frozen=True)
+class Learner:
+    """Finds `k` factors for any basis, in the `units` of a learning set with these `ceilings`.
+
+    `df` is what the factors leave of the degrees of freedom, a prior's included.
+    """
+
+    units: Stack
+    ceilings: Stack
+    axes: Axes
+    k: int
+    df: float
+
+    def regressions(self, bases: Floats) -> Iterator[tuple[Floats, Regression]]:
+        """Yield the factors' directions and the regression on them, for a few bases at a time."""
+        step = max(1, _IN_CACHE // (self.k * self.units.shape[1]))
+        for start in range(0, len(bases), step):
+            some = bases[start : start + step]
+            directions = self.axes.directions(some, self.k)
+            yield directions, Regression.of(self.units, self.ceilings, some, directions, self.df)
+
+    def fits(self, bases: Floats, *, is_cautious: bool) -> tuple[Floats, Stack]:
+        """Return the directions and the scores of each basis's factors."""
+        directions, scores = [], []
+        for found, regression in self.regressions(bases):
+            fitted = regression.fitted()
+            directions.append(found)
+            scores.append(regression.corrected(fitted) if is_cautious else fitted)
+        return np.concatenate(directions), np.concatenate(scores)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class FactorDraws(SampleDraws):
+    """The draws of t or F with fitted factors as covariates. `ceilings` are for length 1.
+
+    The statistic that `is_cautious` corrects the scores for noise, and doubts what they predict.
+    """
+
+    learner: Learner
+    is_cautious: bool = False
+
+    @classmethod
+    def of(cls, plain: SampleDraws, learner: Learner, ceilings: Stack) -> Self:
+        """Return the same relabellings of the same features, with the factors removed."""
+        shared = {each.name: getattr(plain, each.name) for each in fields(plain) if each.init}
+        shared |= {"ceilings": ceilings, "df": learner.df, "exact": False, "guard": None}
+        return cls(**shared, learner=learner)._observed(plain)
+
+    def cautious(self) -> Self:
+        """Return the draws of the cautious statistic."""
+        return replace(self, is_cautious=True, guard=None)._observed(self)
+
+    def _observed(self, source: SampleDraws) -> Self:
+        """Put the labels through the draws' arithmetic, and take over the guard of `source`."""
+        keys = self._keys(self.fitter.quantisation.design.tested[None])
+        draws = replace(self, observed=self.gathered(keys.of_all)[0])
+        return draws.beating(source.guard.group) if isinstance(source.guard, SampleDraws) else draws
+
+    def _keys(self, bases: Floats) -> "_Keys":
+        bases = np.ascontiguousarray(bases.mT)
+        directions, scores = self.learner.fits(bases, is_cautious=self.is_cautious)
+        doubt, keys_of = DOUBT * self.is_cautious, self.fitter.quantisation.keys_of
+        return _Keys(bases, directions, scores, self.ceilings, self.df, doubt, keys_of)
+
+    def _tabulated(self, tails: Floats, groups: Ints, n_groups: int) -> Ints:
+        quantisation = self.fitter.quantisation
+        lookup, tested = quantisation.lookup(tails, self.df), quantisation.design.tested
+        tables = empty_tables(self.count, n_groups, len(tails) + 1, len(groups))
+        most = max(1, _IN_BATCH // (len(tested) * self.learner.k + tables[0].size))
+        most = min(most, _DRAWS_IN_BATCH) if self.fitter.keeps else most
+        with progress_bar(self.count, self.progress) as advance:
+            for at, bases in enumerate(self.group.batches(tested, self.count, self.seed, most)):
+                count = partial(self._keys(bases).counted, lookup, groups, n_groups)
+                tables[at * most : (at + 1) * most] = self._summed(count)
+                if advance is not None:
+                    advance(len(bases))
+        return tables
+
+
+@dataclass(frozen=True)
+class _Keys:
+    """The statistics of a batch of bases whose factors are fitted, as keys that give their cells."""
+
+    bases: Floats
+    directions: Floats
+    scores: Stack
+    ceilings: Stack
+    df: float
+    doubt: float
+    keys_of: Callable[[NDArray[Any], NDArray[Any]], NDArray[Any]]
+
+    def of(self, units: Stack, ceilings: Stack) -> Iterator[NDArray[Any]]:
+        step = max(1, _IN_CACHE // (self.directions.shape[1] * units.shape[1]))
+        for start in range(0, len(self.bases), step):
+            some = slice(start, start + step)
+            fit = Regression.of(units, ceilings, self.bases[some], self.directions[some], self.df)
+            sizes = fit.rest(self.scores[some], self.doubt)[1][:, 0]
+            yield self.keys_of(sizes, np.full_like(sizes, self.df / self.bases.shape[1]))
+
+    def of_all(self, start: int, codes: NDArray[Any]) -> NDArray[Any]:
+        ceilings = self.ceilings[start : start + codes.shape[1]]
+        return np.concatenate(list(self.of(_units(codes), ceilings)))
+
+    def counted(self, lookup: Ints, groups: Ints, n_groups: int, blocks: Coded) -> Ints:
+        """Count the features of coded blocks by draw, group and cell."""
+        width = int(lookup[-1]) + 1
+        # A last group takes the features that are in none.
+        tables = np.zeros((len(self.bases), n_groups + 1, width), np.int64)
+        for start, codes in blocks:
+            places = groups[start : start + codes.shape[1]] % (n_groups + 1) * width
+            for table, keys in zip(tables, self.of_all(start, codes), strict=True):
+                cells = places + lookup.take(keys, mode="clip")
+                table += np.bincount(cells, minlength=table.size).reshape(table.shape)
+        return tables[:, :-1]
