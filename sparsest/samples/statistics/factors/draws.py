@@ -112,7 +112,7 @@ class FactorDraws(SampleDraws):
         with progress_bar(self.count, self.progress) as advance:
             for at, bases in enumerate(self.group.batches(tested, self.count, self.seed, most)):
                 count = partial(self._keys(bases).counted, lookup, groups, n_groups)
-                tables[at * most : (at + 1) * most] = self._summed(count)
+                tables[at * most : (at + 1) * most] = self._counted(count)
                 if advance is not None:
                     advance(len(bases))
         return tables
