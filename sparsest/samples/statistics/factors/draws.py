@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from sparsest._lib.arrays import Flags, Floats, Ints
 from sparsest.data.draws import empty_tables
-from sparsest.data.libraries import is_dask
 from sparsest.samples.statistics.draws import Coded, SampleDraws, progress_bar
 from sparsest.samples.statistics.factors.fit import DOUBT, Axes, Regression, Stack
 
 # The factors are learnt from evenly spaced features: about so many values, within these limits.
 _VALUES_LEARNT, _FEWEST_LEARNT, _MOST_LEARNT = 4_000_000, 2500, 16_000
+# The scores of k factors need far fewer. Their error adds about k / 4,000 to a statistic's variance.
+_MOST_FITTED = 4000
 # Loadings that stay in the processor's cache, and values in a batch of draws that is read again.
-_IN_CACHE, _IN_BATCH = 1 << 17, 1 << 20
+_IN_CACHE, _IN_BATCH = 3 << 16, 1 << 20
 _DRAWS_IN_BATCH = 64
 
 
@@ -25,9 +26,17 @@ def learning_set(draws: SampleDraws) -> tuple[Stack, Ints]:
     """Return the features from which factors are learnt, scaled to length 1, and their places."""
     kept, quantisation = np.flatnonzero(draws.is_kept), draws.fitter.quantisation
     most = min(max(_VALUES_LEARNT // len(quantisation.basis), _FEWEST_LEARNT), _MOST_LEARNT)
-    places = kept[np.linspace(0, len(kept) - 1, min(most, len(kept))).round().astype(int)]
+    places = kept[_spaced(len(kept), most)]
     codes = draws.gathered(partial(_chosen, np.isin(np.arange(len(draws.is_kept)), places)))
     return _units(codes), places
+
+
+def _spaced(count: int, most: int) -> Ints:
+    return np.linspace(0, count - 1, min(most, count)).round().astype(np.int64)
+
+
+def _slices(count: int, most: int) -> Iterator[slice]:
+    return (slice(start, start + max(most, 1)) for start in range(0, count, max(most, 1)))
 
 
 def _chosen(is_chosen: Flags, start: int, codes: NDArray[Any]) -> NDArray[Any]:
@@ -54,16 +63,20 @@ class Learner:
 
     def regressions(self, bases: Floats) -> Iterator[tuple[Floats, Regression]]:
         """Yield the factors' directions and the regression on them, for a few bases at a time."""
-        step = max(1, _IN_CACHE // (self.k * self.units.shape[1]))
-        for start in range(0, len(bases), step):
-            some = bases[start : start + step]
+        for part in _slices(len(bases), _IN_CACHE // (self.k * self.units.shape[1])):
+            some = bases[part]
             directions = self.axes.directions(some, self.k)
             yield directions, Regression.of(self.units, self.ceilings, some, directions, self.df)
+
+    @cached_property
+    def _thinned(self) -> Self:
+        some = _spaced(len(self.ceilings), _MOST_FITTED)
+        return replace(self, units=self.units.take(some, axis=1), ceilings=self.ceilings[some])
 
     def fits(self, bases: Floats, *, is_cautious: bool) -> tuple[Floats, Stack]:
         """Return the directions and the scores of each basis's factors."""
         directions, scores = [], []
-        for found, regression in self.regressions(bases):
+        for found, regression in self._thinned.regressions(bases):
             fitted = regression.fitted()
             directions.append(found)
             scores.append(regression.corrected(fitted) if is_cautious else fitted)
@@ -94,7 +107,7 @@ class FactorDraws(SampleDraws):
     def _observed(self, source: SampleDraws) -> Self:
         """Put the labels through the draws' arithmetic, and take over the guard of `source`."""
         keys = self._keys(self.fitter.quantisation.design.tested[None])
-        draws = replace(self, observed=self.gathered(keys.of_all)[0])
+        draws = replace(self, observed=self.gathered(keys.of)[0])
         return draws.beating(source.guard.group) if isinstance(source.guard, SampleDraws) else draws
 
     def _keys(self, bases: Floats) -> "_Keys":
@@ -130,17 +143,18 @@ class _Keys:
     doubt: float
     keys_of: Callable[[NDArray[Any], NDArray[Any]], NDArray[Any]]
 
-    def of(self, units: Stack, ceilings: Stack) -> Iterator[NDArray[Any]]:
-        step = max(1, _IN_CACHE // (self.directions.shape[1] * units.shape[1]))
-        for start in range(0, len(self.bases), step):
-            some = slice(start, start + step)
-            fit = Regression.of(units, ceilings, self.bases[some], self.directions[some], self.df)
-            sizes = fit.rest(self.scores[some], self.doubt)[1][:, 0]
-            yield self.keys_of(sizes, np.full_like(sizes, self.df / self.bases.shape[1]))
-
-    def of_all(self, start: int, codes: NDArray[Any]) -> NDArray[Any]:
+    def of(self, start: int, codes: NDArray[Any]) -> NDArray[Any]:
+        """Return the keys of a coded block, by draw and feature."""
+        keys = np.empty((len(self.bases), codes.shape[1]), np.uint32)
         ceilings = self.ceilings[start : start + codes.shape[1]]
-        return np.concatenate(list(self.of(_units(codes), ceilings)))
+        for part in _slices(codes.shape[1], _IN_CACHE // len(codes)):
+            units = _units(codes[:, part])
+            for some in _slices(len(keys), _IN_CACHE // self.scores.shape[2] // units.shape[1]):
+                bases, directions = self.bases[some], self.directions[some]
+                fit = Regression.of(units, ceilings[part], bases, directions, self.df)
+                sizes = fit.rest(self.scores[some], self.doubt)[1][:, 0]
+                keys[some, part] = self.keys_of(sizes, np.full_like(sizes, self.df / len(bases[0])))
+        return keys
 
     def counted(self, lookup: Ints, groups: Ints, n_groups: int, blocks: Coded) -> Ints:
         """Count the features of coded blocks by draw, group and cell."""
@@ -149,7 +163,7 @@ class _Keys:
         tables = np.zeros((len(self.bases), n_groups + 1, width), np.int64)
         for start, codes in blocks:
             places = groups[start : start + codes.shape[1]] % (n_groups + 1) * width
-            for table, keys in zip(tables, self.of_all(start, codes), strict=True):
+            for table, keys in zip(tables, self.of(start, codes), strict=True):
                 cells = places + lookup.take(keys, mode="clip")
                 table += np.bincount(cells, minlength=table.size).reshape(table.shape)
         return tables[:, :-1]
