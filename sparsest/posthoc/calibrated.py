@@ -12,7 +12,8 @@ from sparsest.posthoc.envelope import Allowances, Envelope
 # The template is r^2 / (r + c). At c = 0 it is Simes' line, which is weak on large sets, and a
 # larger c moves power from the first few features to the long lists.
 _SHIFT = 30
-# At a score of 1, the threshold for r features expects this many alphas of nulls times the template.
+# At a score of 1, the threshold for r features expects this many alphas of nulls times the
+# template.
 _UNIT = 10
 # Correlation inflates the counts at loose thresholds far more than at strict ones, which expect at
 # most this many alphas. So the strict ones hold still while the score rises from 1 to `_HOLD`.

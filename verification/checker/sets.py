@@ -71,9 +71,11 @@ def drawn_allowances(
     `tables[b, i, j]` features are in cell i in the data and in cell j in draw b, and the values in
     cell j + 1 or above reach `tails[j]`.
     """
+    n = len(cells)
 
     def score(tail: float, count: int) -> Fraction:
-        return Fraction(count * count, count + 30) / Fraction(tail)
+        ratio = Fraction(10 * count * count, count + 30) * Fraction(alpha) / Fraction(tail) / n
+        return 2 * ratio if ratio > 1 and n * tail <= 20 * alpha else ratio
 
     def critical(kept: _Counts, place: int) -> Fraction:
         reaching = kept.sum(axis=1)[:, ::-1].cumsum(axis=1)[:, -2::-1].tolist()

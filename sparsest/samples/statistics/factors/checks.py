@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtri
 
 from sparsest._lib.arrays import Floats
 from sparsest.samples.statistics.factors.draws import FactorDraws
@@ -35,10 +36,11 @@ def findings(draws: FactorDraws) -> Findings:
     tested, count = draws.fitter.quantisation.design.tested, min(draws.count, _MOST_DRAWS)
     drawn = next(draws.group.batches(tested, count, draws.seed, count))[:count]
     bases = np.ascontiguousarray(np.concatenate([tested[None], drawn]).mT)
-    apart, scores = [], []
+    apart, scores, unknowns = [], [], tested.shape[1] * draws.learner.k
+    allowance = float(chdtri(unknowns, _STEERED_LEVEL)) / unknowns
     for _, regression in draws.learner.regressions(bases):
         fitted = regression.fitted()
-        apart.append(regression.disagreement(fitted))
+        apart.append(regression.disagreement(fitted, allowance))
         scores.append(regression.corrected(fitted))
     reaches = np.square(np.concatenate(scores), dtype=np.float64).sum(axis=1)
 

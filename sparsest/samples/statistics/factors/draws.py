@@ -15,7 +15,8 @@ from sparsest.samples.statistics.factors.fit import DOUBT, Axes, Regression, Sta
 
 # The factors are learnt from evenly spaced features: about so many values, within these limits.
 _VALUES_LEARNT, _FEWEST_LEARNT, _MOST_LEARNT = 4_000_000, 2500, 16_000
-# The scores of k factors need far fewer. Their error adds about k / 4,000 to a statistic's variance.
+# The scores of k factors need far fewer. Their error adds about k / 4,000 to a statistic's
+# variance.
 _MOST_FITTED = 4000
 # Loadings that stay in the processor's cache, and values in a batch of draws that is read again.
 _IN_CACHE, _IN_BATCH = 3 << 16, 1 << 20
@@ -133,7 +134,7 @@ class FactorDraws(SampleDraws):
 
 @dataclass(frozen=True)
 class _Keys:
-    """The statistics of a batch of bases whose factors are fitted, as keys that give their cells."""
+    """The statistics of a batch of bases with fitted factors, as keys that give their cells."""
 
     bases: Floats
     directions: Floats

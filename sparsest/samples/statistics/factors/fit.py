@@ -29,6 +29,8 @@ _LEAST_SHARE = 1e-6
 DOUBT = 0.15
 # Noise in the loadings shrinks the scores. The correction for that at most doubles them.
 _MOST_NOISE = 0.5
+# A fit that rejects most of the features gets no more allowance for chance than this slope gives.
+_LEAST_SLOPE = 0.3
 
 
 @dataclass(frozen=True)
@@ -96,25 +98,14 @@ class Regression:
         """
         raw = self.loadings * self.noise
         start = (self.effects * self.noise) @ raw.mT / (_squares(raw.mT) + _LEAST_SHARE)
-        return self._descended(start, 1.0, [_biweight(4.0, 1.3)] * 5, DOUBT)
-
-    def resistant(self) -> Stack:
-        """Return scores from a start at 0, which takes large effects along a factor for outliers.
-
-        Features with high loadings are weighted down, as in Mallows' estimator.
-        """
-        leverages = _squares(self.loadings)
-        weights = 1 / np.sqrt(1 + leverages / leverages.mean(axis=2, keepdims=True))
-        start = np.zeros((*self.effects.shape[:2], self.loadings.shape[1]), self.effects.dtype)
-        return self._descended(start, weights, [_huber] * 4 + [_biweight(3.0, 1.7)] * 6, 0.0)
+        return self._descended(start, 1.0, [_wide] * 5, DOUBT)
 
     def _descended(
         self, scores: Stack, weights: Stack | float, steps: list[_Weigh], doubt: float
     ) -> Stack:
         """Take Newton's steps with a fixed Hessian. They are stable while no weight exceeds 2."""
         weighted = (self.loadings * weights).mT
-        hessian = (self.loadings @ weighted).astype(np.float64)
-        inverse = np.linalg.inv(hessian + np.eye(hessian.shape[1])).astype(scores.dtype)
+        inverse = _inverse(self.loadings @ weighted)
         for weigh in steps:
             rest, sizes = self.rest(scores, doubt)
             scores = scores + (rest * weigh(sizes)) @ weighted @ inverse
@@ -125,10 +116,37 @@ class Regression:
         strengths = _squares((self.loadings * self.noise).mT) + _LEAST_SHARE
         return scores / (1 - np.minimum(_squares(self.noise.mT) / strengths, _MOST_NOISE))
 
-    def disagreement(self, scores: Stack) -> Floats:
-        """Return the mean square by which the resistant fit's predictions differ from these."""
-        apart = _squares((scores - self.resistant()) @ self.loadings)
-        return np.asarray(apart.mean(axis=(1, 2)), np.float64)
+    def disagreement(self, scores: Stack, allowance: float) -> Floats:
+        """Return the mean square by which a more resistant fit predicts otherwise than `scores`.
+
+        That fit starts at 0 and weights high loadings down, as Mallows' estimator does, so it takes
+        large effects along a factor for outliers. Effects at random make the fits differ too, by
+        what their influence functions give; `allowance` times that is taken off.
+        """
+        sizes = _squares(self.loadings)
+        weights = 1 / np.sqrt(1 + sizes / sizes.mean(axis=2, keepdims=True))
+        other = self._descended(0 * scores, weights, [_huber] * 4 + [_narrow] * 6, 0.0)
+        apart = _squares((scores - other) @ self.loadings)
+
+        leverages = (_inverse(self.loadings @ self.loadings.mT) @ self.loadings) * self.loadings
+        leverages = leverages.sum(axis=1, keepdims=True)
+
+        def influences(scores: Stack, weigh: _Weigh, doubt: float, weights: Stack) -> Stack:
+            rest, sizes = self.rest(scores, doubt)
+            own, shares = weigh(sizes), leverages * weights / scores.shape[2]
+            slopes = own + 200 * (weigh(1.01 * sizes) - own) / scores.shape[1]
+            slope = np.maximum((shares * slopes).sum(axis=2, keepdims=True), _LEAST_SLOPE)
+            return rest * own * weights / slope
+
+        chance = influences(scores, _wide, DOUBT, np.ones_like(weights))
+        chance -= influences(other, _narrow, 0.0, weights)
+        excess = apart - allowance * leverages * _squares(chance)
+        return np.asarray(excess.mean(axis=(1, 2)), np.float64)
+
+
+def _inverse(grams: Stack) -> Stack:
+    """Invert Gram matrices of loadings. One feature's worth of ridge serves a factor with none."""
+    return np.linalg.inv(grams + np.eye(grams.shape[1])).astype(grams.dtype)
 
 
 def _squares(stack: Stack) -> Stack:
@@ -137,10 +155,16 @@ def _squares(stack: Stack) -> Stack:
     return total[:, None]
 
 
+# Weights for squared residuals: Huber's, and Tukey's biweight out to 4 and to 3 standard errors.
+# Each has a gain of about 1 over its mean slope, which makes a step of weighted least squares
+# Newton's.
 def _huber(sizes: Stack) -> Stack:
     return 1.5 / np.sqrt(np.maximum(sizes, 1))
 
 
-def _biweight(reach: float, gain: float) -> _Weigh:
-    """Return Tukey's weights for squared residuals. The gain is about 1 over their mean slope."""
-    return lambda sizes: gain * np.square(np.maximum(1 - sizes / reach**2, 0))
+def _wide(sizes: Stack) -> Stack:
+    return 1.3 * np.square(np.maximum(1 - sizes / 16, 0))
+
+
+def _narrow(sizes: Stack) -> Stack:
+    return 1.7 * np.square(np.maximum(1 - sizes / 9, 0))

@@ -28,8 +28,8 @@ def on_factors(found: Findings) -> Iterator[Note]:
     if found.is_absorbing:
         yield doubt(
             "factors_absorb",
-            "The hidden factors go with what is tested, and explain {:.0%} of its variance. If they "
-            "are part of the effect, and not a batch, they take that part away with them. The "
+            "The hidden factors go with what is tested, and explain {:.0%} of its variance. If "
+            "they are part of the effect, and not a batch, they take that part away with them. The "
             "higher of the bounds with and without {factors} is not a bound.",
             found.together,
         )
