@@ -60,7 +60,18 @@ class Scenario:
 
     def experiment(self, real: Experiment, rng: np.random.Generator) -> tuple[Experiment, Flags]:
         """Return one experiment, and which of its features are null."""
+        return self._moved(self.sampled(real, rng), rng)
+
+    def of_counts(self, real: Experiment, rng: np.random.Generator) -> tuple[Experiment, Flags]:
+        """Return the same for counts, whose logarithms are moved by dropping reads at random."""
         null = self.sampled(real, rng)
+        logs = replace(null, x=np.log((null.x + 0.5) / null.x.sum(axis=1, keepdims=True)))
+        moved, nulls = self._moved(logs, rng)
+        change = moved.x - logs.x
+        kept = rng.binomial(null.x.astype(int), np.exp(change - change.max(axis=0)))
+        return replace(null, x=kept.astype(float)), nulls
+
+    def _moved(self, null: Experiment, rng: np.random.Generator) -> tuple[Experiment, Flags]:
         true, effects = self.effects(null, rng)
         batched = replace(null, x=null.x + self.batches(null, rng))
         return batched.planted(true, effects), ~np.isin(np.arange(FEATURES), true)

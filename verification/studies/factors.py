@@ -6,6 +6,7 @@ python -m verification.studies.factors level
 import subprocess
 import tempfile
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,39 +16,61 @@ import pandas as pd
 
 import sparsest
 from sparsest._lib.arrays import Flags
+from sparsest.data.draws import leaves
+from sparsest.methods.resampling.cases import Cases
+from sparsest.posthoc.calibrated import calibrated
+from sparsest.posthoc.envelope import bound_of
 from sparsest.zscores import from_pvalues
 from verification.studies import resampling_power
 from verification.studies.factor_scenarios import SCENARIOS
-from verification.studies.real_samples import NAMES, Experiment, folder, load
+from verification.studies.real_samples import NAMES, Experiment, load, public_folder
 from verification.studies.reporting import rate, table
 
-DATA = (*NAMES, "pickrell")
+DATA, ALPHA = (*NAMES, "pickrell"), 0.05
 
 
 def pickrell() -> Experiment:
     """Return the counts of the genes with a mean of at least 5, in groups as large as the sexes."""
-    counts = pd.read_csv(folder() / "pickrell_counts.csv.gz", index_col=0).to_numpy(float).T
+    counts = pd.read_csv(public_folder() / "pickrell_counts.csv.gz", index_col=0).to_numpy(float).T
     return Experiment(counts[:, counts.mean(axis=0) >= 5], np.repeat([0.0, 1.0], [40, 29]))
+
+
+@cache
+def data(name: str) -> Experiment:
+    """Return a data set, which is read once."""
+    return pickrell() if name == "pickrell" else load(name)
 
 
 def experiments(name: str, scenario: str, runs: int) -> Iterator[tuple[Experiment, Flags]]:
     """Yield each run's experiment, and which of its features are null."""
-    real, chosen = pickrell() if name == "pickrell" else load(name), SCENARIOS[scenario]
+    real, chosen = data(name), SCENARIOS[scenario]
     for run in range(runs):
         rng = np.random.default_rng(run)
         yield chosen.of_counts(real, rng) if name == "pickrell" else chosen.experiment(real, rng)
 
 
-def errors(total: int, found: Any, nulls: Flags) -> list[bool]:
-    """Say whether the total is too high, and whether any set's bound is."""
-    return [total > np.count_nonzero(~nulls), found.among(nulls) > 0]
+def errors(scores: sparsest.Scores, nulls: Flags) -> tuple[bool, bool]:
+    """Say whether the total is too high, and whether any set's bound is.
+
+    A bound is the least over its cases, so the first that holds settles a run. That is several
+    times quicker than asking for the bounds.
+    """
+    draws, is_tested = scores.draws, ~np.isnan(scores.values)
+    assert draws is not None
+    totals = (Cases(draws, ALPHA).bound(*leaf).value for leaf in leaves(draws, lambda case: True))
+    for_sets = leaves(draws, lambda case: case.for_sets)
+    allowances = (calibrated(each, int(is_tested.sum()), ALPHA) for each, _ in for_sets)
+    return (
+        all(total > np.count_nonzero(~nulls) for total in totals),
+        all(bound_of(each[nulls & is_tested]) > 0 for each in allowances),
+    )
 
 
 def planted(
     name: str, k: int, law: str, size: float, runs: int
 ) -> Iterator[tuple[Experiment, np.random.Generator]]:
     """Yield the experiments of one row of `resampling_power.FIXED`."""
-    real = load(name)
+    real = data(name)
     for run in range(runs):
         rng = np.random.default_rng(run)
         null, features = real.shuffled(rng), rng.choice(real.x.shape[1], k, replace=False)
@@ -85,9 +108,9 @@ def level(
         for name in names:
             counts, rng = np.zeros(2, int), np.random.default_rng(runs)
             for experiment, nulls in experiments(name, scenario, runs):
-                scores = experiment.scores(draws, rng, factors=factors or "auto", **OPTIONS[name])
-                total = sparsest.estimate_sparsity(scores).lower_bound
-                counts += errors(total, sparsest.discoveries(scores), nulls)
+                # The guard against unequal spreads is off: it could only lower the rates.
+                scores = experiment.scores(draws, rng, factors=factors or "auto", equal_var=True)
+                counts += errors(scores, nulls)
             click.echo(f"| {name} | {scenario} | {' | '.join(rate(n, runs) for n in counts)} |")
 
 
@@ -117,7 +140,8 @@ def sva(level_runs: int, power_runs: int) -> None:
     for scenario in SCENARIOS:
         runs, nulls = zip(*experiments("golub", scenario, level_runs), strict=True)
         each = zip(by_sva(list(runs)), nulls, strict=True)
-        counts = np.sum([errors(found.lower_bound, found, null) for found, null in each], axis=0)
+        wrong = [(fit.lower_bound > sum(~null), fit.among(null) > 0) for fit, null in each]
+        counts = np.sum(wrong, axis=0)
         rows.append([scenario, *(rate(count, level_runs) for count in counts)])
     click.echo(table(("scenario", "total", "sets"), rows))
     rows = []

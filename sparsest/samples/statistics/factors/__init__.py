@@ -52,7 +52,7 @@ class LessFactors:
             note = notes.on_none(could_look=most_factors(design, features) > 0)
             return cls(design, options, 0, (note,))
         found = findings(cls(design, options, asked)._draws(study, draws))
-        cautious, said = found.is_steered or found.is_confounded, tuple(notes.on_factors(found))
+        cautious, said = found.is_steered or found.is_doubtful, tuple(notes.on_factors(found))
         return cls(design, options, asked, said, cautious, found.is_steered)
 
     def __call__(self, study: Study) -> Tested:

@@ -17,14 +17,15 @@ class Findings(NamedTuple):
     """What the labels' own fit shows.
 
     Effects that lie along a factor pull its score, which leaves null features with false effects.
-    Two fits that resist this unequally then disagree, and the fit `is_steered`. It `is_confounded`
-    if the factors go with the labels more than with most draws, and `is_absorbing` if far more.
+    Two fits that resist this unequally then disagree by more than chance, and the fit `is_steered`.
+    It `is_doubtful` if they disagree, or the factors go with the labels, more than on most draws.
+    It `is_absorbing` if the factors go with the labels more than on nearly all.
     `shares` are the factors' shares of the residual variance, `correlations` their (multiple)
     correlations with what is tested, and `together` the share of its variance that they explain.
     """
 
     is_steered: bool
-    is_confounded: bool
+    is_doubtful: bool
     is_absorbing: bool
     shares: Floats
     correlations: Floats
@@ -36,12 +37,13 @@ def findings(draws: FactorDraws) -> Findings:
     tested, count = draws.fitter.quantisation.design.tested, min(draws.count, _MOST_DRAWS)
     drawn = next(draws.group.batches(tested, count, draws.seed, count))[:count]
     bases = np.ascontiguousarray(np.concatenate([tested[None], drawn]).mT)
-    apart, scores, unknowns = [], [], tested.shape[1] * draws.learner.k
-    allowance = float(chdtri(unknowns, _STEERED_LEVEL)) / unknowns
+    disagreements, scores = [], []
     for _, regression in draws.learner.regressions(bases):
         fitted = regression.fitted()
-        apart.append(regression.disagreement(fitted, allowance))
+        disagreements.append(regression.disagreement(fitted))
         scores.append(regression.corrected(fitted))
+    (apart, chance), unknowns = np.concatenate(disagreements).T, scores[0][0].size
+    beyond_chance = apart - chance * chdtri(unknowns, _STEERED_LEVEL) / unknowns
     reaches = np.square(np.concatenate(scores), dtype=np.float64).sum(axis=1)
 
     def stands_out(values: Floats, level: float) -> bool:
@@ -51,8 +53,9 @@ def findings(draws: FactorDraws) -> Findings:
     loadings = draws.learner.axes.directions(bases[:1], draws.learner.k)[0] @ units
     residual = np.maximum(1 - np.square(tested.T @ units).sum(axis=0), 1e-4)
     return Findings(
-        is_steered=stands_out(np.concatenate(apart), _STEERED_LEVEL),
-        is_confounded=stands_out(reaches.sum(axis=1), _CONFOUNDED_LEVEL),
+        is_steered=stands_out(beyond_chance, _STEERED_LEVEL),
+        is_doubtful=stands_out(apart, _STEERED_LEVEL)
+        or stands_out(reaches.sum(axis=1), _CONFOUNDED_LEVEL),
         is_absorbing=stands_out(reaches.sum(axis=1), _WARNING_LEVEL),
         shares=(np.square(loadings) / residual).mean(axis=1),
         correlations=np.sqrt(reaches[0] / (1 + reaches[0])),

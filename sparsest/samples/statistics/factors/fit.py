@@ -116,12 +116,12 @@ class Regression:
         strengths = _squares((self.loadings * self.noise).mT) + _LEAST_SHARE
         return scores / (1 - np.minimum(_squares(self.noise.mT) / strengths, _MOST_NOISE))
 
-    def disagreement(self, scores: Stack, allowance: float) -> Floats:
+    def disagreement(self, scores: Stack) -> Floats:
         """Return the mean square by which a more resistant fit predicts otherwise than `scores`.
 
         That fit starts at 0 and weights high loadings down, as Mallows' estimator does, so it takes
-        large effects along a factor for outliers. Effects at random make the fits differ too, by
-        what their influence functions give; `allowance` times that is taken off.
+        large effects along a factor for outliers. A second column holds what chance alone gives,
+        by the two fits' influence functions: effects at random make them differ too.
         """
         sizes = _squares(self.loadings)
         weights = 1 / np.sqrt(1 + sizes / sizes.mean(axis=2, keepdims=True))
@@ -140,8 +140,8 @@ class Regression:
 
         chance = influences(scores, _wide, DOUBT, np.ones_like(weights))
         chance -= influences(other, _narrow, 0.0, weights)
-        excess = apart - allowance * leverages * _squares(chance)
-        return np.asarray(excess.mean(axis=(1, 2)), np.float64)
+        both = np.concatenate([apart, leverages * _squares(chance)], axis=1)
+        return np.asarray(both.mean(axis=2), np.float64)
 
 
 def _inverse(grams: Stack) -> Stack:

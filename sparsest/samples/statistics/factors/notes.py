@@ -20,7 +20,8 @@ def on_factors(found: Findings) -> Iterator[Note]:
     yield remark(
         "factors",
         "Removed {}, with {:.0%} of the residual variance, so what is counted differs beyond what "
-        "they explain. Each one's share, and its correlation with what is tested: {}.",
+        "they explain. Each one's share, and its correlation with what is tested: {}. Bounds that "
+        "use no draws take the factors as known, and can be too high.",
         counted(len(found.shares), "hidden factor"),
         found.shares.sum(),
         ", ".join(f"{share:.1%} ({correlation:.2f})" for share, correlation in each),
