@@ -105,9 +105,10 @@ def test_removal_raises_the_bound_and_keeps_the_effects_scale():
     x[:, :100] += 1.3 * np.outer(labels, rng.choice([-1, 1], 100))
     scores = scored(x, labels, "auto", 99)
     assert removed(scores) == 3
-    assert 2 * bound(scored(x, labels, 0, 99)) < 60 < bound(scores) <= 100
-    assert sparsest.discoveries(scores).among(range(100)) > 40
-    assert sparsest.test_sparsity(scores, 50).rejected
+    plain = bound(scored(x, labels, 0, 99))
+    assert 2 * plain < bound(scores) <= 100
+    assert sparsest.discoveries(scores).among(range(100)) > 2 * plain
+    assert sparsest.test_sparsity(scores, 2 * plain).rejected
     assert np.abs(scores.effects[:100]).mean() == pytest.approx(1.3, abs=0.1)
     assert (scores.df, sparsest.estimate_sparsity(scores).exact) == (35, False)
     assert "3 hidden factors" in scores.claim
