@@ -27,9 +27,9 @@ class NullDraws(ABC):
     `scheme` names how the draws were made, and `seed` repeats them. `assumption` completes "If"
     with what makes them exchangeable. `guard` holds draws under a weaker assumption, too few to
     give the level alone; the data must beat each of them too. `exact` is False where the level is
-    measured and not proved. Draws that have `cases` stand for those, of which one need hold.
-    Draws that are far wider than the data's null law say `is_wide`, and those of samples that
-    were brought to one size say `is_normalised`.
+    measured and not proved, for the reason that `caveat` gives. Draws that have `cases` stand for
+    those, of which one need hold. Draws that are far wider than the data's null law say `is_wide`,
+    and those of samples that were brought to one size say `is_normalised`.
     """
 
     count: int
@@ -38,6 +38,7 @@ class NullDraws(ABC):
     assumption: str
     guard: "NullDraws | None" = None
     exact: bool = True
+    caveat: str = "The draws only approximate the law of the null statistics"
     is_wide: bool = False
     is_normalised: bool = False
     cases: "tuple[Case, ...]" = ()

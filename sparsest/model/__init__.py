@@ -56,7 +56,8 @@ class Model:
         premise = self.dependence.premise(f"{law}, then whatever {rest}")
         if self.exact:
             return f"{premise}, {error} with probability at most {alpha:g}, at every n."
+        caveat = self.dependence.draws.caveat if isinstance(self.dependence, Resampled) else ""
         return (
-            f"{premise}, {error} with probability approximately {alpha:g} or less. The draws only "
-            "approximate the law of the null statistics, so this level is measured, not proved."
+            f"{premise}, {error} with probability approximately {alpha:g} or less. {caveat}, so "
+            "this level is measured, not proved."
         )

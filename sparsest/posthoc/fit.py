@@ -7,14 +7,13 @@ import numpy as np
 
 from sparsest.analysis import Request, prepare, settle
 from sparsest.data import Source, scores_of
-from sparsest.data.draws import NullDraws, leaves
 from sparsest.diagnostics.notes import correlated_features, notes_on
 from sparsest.errors import InputError, InputTypeError, Note, remark
 from sparsest.methods.resampling.method import draws_of
 from sparsest.model.dependence import Resampled
 from sparsest.model.noise import standardised
 from sparsest.model.scale import Sigma, Unknown, scale_of
-from sparsest.posthoc.calibrated import calibrated
+from sparsest.posthoc.cases import allowances_by_case
 from sparsest.posthoc.closed import closed_testing
 from sparsest.posthoc.envelope import bound_of
 from sparsest.posthoc.result import Discoveries
@@ -132,8 +131,7 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         if correlated:
             independent = closed_testing(sizes, data.n, model.law.noise, alpha, "independent").bound
     else:
-        cases = leaves(draws, lambda case: case.for_sets)
-        by_case = np.array([calibrated(each, _n_tested(each), alpha) for each, _ in cases])
+        by_case = np.array(allowances_by_case(draws, alpha))
         allowances, by_case = by_case.max(axis=0), by_case if len(by_case) > 1 else None
     tested = scores.sample_sizes
     total = min(map(bound_of, [allowances] if by_case is None else by_case))
@@ -172,8 +170,3 @@ def discoveries_of(request: Request, labels: Any = None) -> Discoveries:
         shape=scores.grid.shape if scores.grid else None,
         affine=scores.grid.affine if scores.grid else None,
     )
-
-
-def _n_tested(draws: NullDraws) -> int:
-    """Cases may differ in the features that they leave out."""
-    return int(np.count_nonzero(draws.cells(np.array([0.5])) >= 0))

@@ -25,8 +25,11 @@ from sparsest.samples.statistics.reported import reported
 from sparsest.samples.study import Study
 
 _STANDS_OUT = 1.25
-_THINNED = "once they are normalised (which is estimated)"
-_ANY_SHIFT = "up to one common factor (which is searched for on a grid)"
+_ANY_SHIFT = (
+    "It counts the {0} that differ, beyond any factor common to all {0}. The samples' sizes are "
+    "estimated, and that factor is sought on a grid"
+)
+_NO_SHIFT = "It counts the {0} that differ once the samples are normalised, which is taken on trust"
 
 
 def scored(study: Study, question: Question, preparation: Preparation, options: Options) -> Scores:
@@ -112,6 +115,7 @@ def _scored(study: Study, design: Design, preparation: Preparation, options: Opt
     guard = guard_for(rows, design, options, tested)
     draws, tested = guard.draws(rows, tested), reported(study, design, options, tested)
 
+    features = features_called(study.labels) if study.features == "features" else study.features
     if shifts or not is_measured:
         stages, draws = _Stages(scaled, statistic, guard), _normalised(draws)
         cases = [
@@ -119,8 +123,8 @@ def _scored(study: Study, design: Design, preparation: Preparation, options: Opt
             for each in shifts
         ] or [Case.of(draws)]
         cases[0] = replace(cases[0], build=Case.of(draws).build)
-        assumption = f"{_ANY_SHIFT if shifts else _THINNED}, {draws.assumption}"
-        draws = AnyOf(draws, cases, assumption, exact=False)
+        draws = AnyOf(draws, cases, draws.assumption, exact=False)
+        draws.caveat = (_ANY_SHIFT if shifts else _NO_SHIFT).format(features)
     return Scores(
         tested.values,
         kind="p" if tested.df is None else "z",
@@ -130,7 +134,7 @@ def _scored(study: Study, design: Design, preparation: Preparation, options: Opt
         voxels=study.voxels,
         grid=study.grid,
         notes=(tested.notes[0], *rows.notes, *tested.notes[1:], *guard.notes),
-        features=features_called(study.labels) if study.features == "features" else study.features,
+        features=features,
         draws=draws,
         claim=design.claim
         + f", beyond {counted(tested.factors, 'hidden factor')}" * bool(tested.factors),

@@ -1,6 +1,7 @@
 """Level and power on real counts, with limma and DESeq2 beside them (docs/counts.md)."""
 
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -37,6 +38,7 @@ LEVEL = [
         _one_way(data, many, 2, 0.3, has_rare=True),
         _one_way(data, 24, 2, 0.1, design="batch"),
         _one_way(data, 24, 3, 0.1, design="dose", has_rare=True),
+        _one_way(data, 18, 3, 0.3, design="three"),
     )
 ]
 TARGETS = [
@@ -68,6 +70,7 @@ def fresh(seed: int, count: int = 8) -> list[Scenario]:
 def _described(each: Scenario) -> list[object]:
     sides = f"{each.samples // 2} v {each.samples // 2}"
     design = {"groups": sides, "batch": f"{sides}, two batches", "dose": f"dose, {each.samples}"}
+    design["three"] = f"three groups of {each.samples // 3}"
     way = "one way" if each.is_one_way else "both ways"
     changed = f"{each.k / 2000:.1%} {way}, {each.fold:g}-fold".replace(".0%", "%")
     data = each.data + ", rare too" * each.has_rare
@@ -120,7 +123,7 @@ def level(runs: int, draws: int, seed: int, form: str, rows: str) -> None:
                 sparsest.discoveries(scores).among(unchanged) > 0,
             ]
         found.append([*_described(LEVEL[number]), *(rate(count, runs) for count in events)])
-        tqdm.write(str(found[-1]), file=click.get_text_stream("stderr"))
+        tqdm.write(str(found[-1]), file=sys.stderr)
         totals += events
     every = runs * len(found)
     found.append(["all", "", "", "", *(rate(count, every) for count in totals)])
@@ -168,7 +171,7 @@ def power(runs: int, deseq2_runs: int, draws: int, seed: int, is_fresh: bool) ->
             for each in bounds
         ]
         rows.append([*_described(scenario), *cells])
-        tqdm.write(str(rows[-1]), file=click.get_text_stream("stderr"))
+        tqdm.write(str(rows[-1]), file=sys.stderr)
     click.echo(table([*_HEAD, "sparsest", "voom", "DESeq2"], rows))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import sparsest
-from sparsest._lib.arrays import Floats, Ints
+from sparsest._lib.arrays import Ints
 from verification.studies.real_samples import public_folder
 
 NAMES = ("yeast", "pickrell", "stool")
@@ -31,7 +31,7 @@ class Run:
     """Counts, the variable to test, any batches, and the features that were changed."""
 
     counts: Ints
-    variable: Floats
+    variable: Any
     batch: Ints | None
     changed: Ints
 
@@ -50,7 +50,7 @@ class Scenario:
     `k` features keep 1 / `fold` of their reads on one side (`is_one_way`) or on a random side
     each. With `has_rare`, features are drawn from all, and not only from those with a mean of 5.
     A `design` of "batch" has two batches that differ in a third of the features and go with the
-    groups, and "dose" has a numeric variable in place of the groups.
+    groups, "three" has three groups, and "dose" has a numeric variable in their place.
     """
 
     data: str
@@ -72,6 +72,7 @@ class Scenario:
         side = order / order[-1] if self.design == "dose" else (order % 2).astype(float)
         # The share of changed features stays the same where there are fewer of them.
         changed = rng.choice(n, self.k * n // FEATURES, replace=False)
+        side = order % 3 / 2 if self.design == "three" else side
         flipped = (
             np.zeros(len(changed), bool) if self.is_one_way else rng.random(len(changed)) < 0.5
         )
@@ -81,4 +82,9 @@ class Scenario:
         if self.design == "batch":
             batch = (order // 2 < self.samples * np.where(side > 0, 1 / 3, 1 / 6)).astype(np.int64)
             kept *= np.where(np.outer(batch, rng.random(n) < 1 / 3), 0.4, 1) / 1.5 ** batch[:, None]
-        return Run(rng.binomial(counts, kept), side, batch, changed)
+        return Run(
+            rng.binomial(counts, kept),
+            side.astype(str) if self.design == "three" else side,
+            batch,
+            changed,
+        )

@@ -42,15 +42,21 @@ class Cases:
     alpha: float
     one_sided: bool = False
 
-    def bound(self, draws: NullDraws, floor: int | None) -> Least:
-        """Return the bound in one case. A floor takes 1 off the critical rank, unless that is 1."""
+    def bound(self, draws: NullDraws, floor: int | None, best: Least | None = None) -> Least:
+        """Return the bound in one case, or the `best` so far if that is no higher.
+
+        A floor takes 1 off the critical rank, unless that is 1.
+        """
         rank = ranks.critical_rank(self.alpha, draws.count)
         pays = floor is not None and rank > 1
         found, key = _FOUND.setdefault(draws, {}), (rank - pays, self.one_sided)
         if key not in found:
-            found[key] = ranks.lower_bound(joint_counts(draws, one_sided=self.one_sided), key[0])
-        value, reaches = found[key]
-        return Least(max(value, (floor or 0) * pays), reaches)
+            tables = joint_counts(draws, one_sided=self.one_sided)
+            if best is not None and ranks.reaches(tables, key[0], best.value):
+                return best
+            found[key] = ranks.lower_bound(tables, key[0])
+        own = Least(max(found[key][0], (floor or 0) * pays), found[key][1])
+        return own if best is None or own.value < best.value else best
 
     def least(
         self, wanted: Callable[[Case], bool] = lambda case: True, *, floors: bool = True
@@ -62,8 +68,7 @@ class Cases:
             return wanted(case) and (best is None or (case.floor or 0) * has_floors < best.value)
 
         for draws, floor in leaves(self.draws, may_lower):
-            found = self.bound(draws, floor if floors else None)
-            best = found if best is None or found.value < best.value else best
+            best = self.bound(draws, floor if floors else None, best)
         assert best is not None
         return best
 

@@ -78,6 +78,23 @@ def lower_bound(tables: JointCounts, rank: int) -> tuple[int, dict[str, int]]:
     return max(reaches.values()), reaches
 
 
+def reaches(tables: JointCounts, rank: int, bound: int) -> bool:
+    """Say whether the bound is at least this one, which takes far less work than finding it."""
+
+    def is_rejected(band: range) -> bool:
+        each = statistics_for(tables.n, band, tables.one_sided, tables.is_normalised)
+        return any(
+            count_exceedances(tables, statistic, min(band[-1], bound - 1), share - 1, share) < share
+            for share, statistic in sorted(
+                zip(shares(rank), each, strict=True), key=lambda pair: -pair[0]
+            )
+            if share
+        )
+
+    below = [band for band in bands(tables.n) if band[0] < bound]
+    return bound <= tables.n and all(map(is_rejected, reversed(below)))
+
+
 def rank_needed(tables: JointCounts, k0: int) -> int:
     """Return the lowest rank with which every k up to k0 is rejected, or B + 1 if none do."""
     needed = 1 if k0 < tables.n else len(tables.counts) + 1

@@ -18,10 +18,7 @@ from sparsest.samples.study import Study
 _MOST_DIGITS = 70
 # Beyond this a prior is as good as certain, and the draws need a finite one.
 MOST_PRIOR_DF = 1e6
-_APPROXIMATE = (
-    "the prior of the variances is taken as fixed (the level is exact when no feature has an "
-    "effect, and otherwise approximate)"
-)
+_APPROXIMATE = "the prior of the variances is taken as fixed"
 
 
 def linear(study: Study, design: Design, options: Options) -> Tested:
