@@ -107,10 +107,11 @@ def level(
     for scenario in scenarios or SCENARIOS:
         for name in names:
             counts, rng = np.zeros(2, int), np.random.default_rng(runs)
+            kind = "counts" if name == "pickrell" else "measurements"
             for experiment, nulls in experiments(name, scenario, runs):
                 # The guard against unequal spreads is off: it could only lower the rates.
-                scores = experiment.scores(draws, rng, factors=factors or "auto", equal_var=True)
-                counts += errors(scores, nulls)
+                options = {"factors": factors or "auto", "equal_var": True, "kind": kind}
+                counts += errors(experiment.scores(draws, rng, **options), nulls)
             click.echo(f"| {name} | {scenario} | {' | '.join(rate(n, runs) for n in counts)} |")
 
 
