@@ -19,10 +19,12 @@ from sparsest._lib.arrays import Floats
 from sparsest.posthoc import discoveries
 from sparsest.samples import from_samples
 from sparsest.zscores import from_pvalues
-from verification.studies.real_samples import NAMES, load
+from verification.studies.real_samples import NAMES, Experiment, load
 from verification.studies.reporting import rate, table
+from verification.studies.resampling_power import effects
 
 GENES = ("golub", "all", "singh")
+TEMPLATES = ("discoveries", "r", "r - 27")
 MODELS = (None, "any", "positive", "independent")
 
 
@@ -89,26 +91,24 @@ def _peer(observed: Floats, drawn: Floats, shift: int) -> list[int]:
     return figures(np.maximum.accumulate(np.maximum(gains, 0)))
 
 
-def _rows_of_power(name: str, seeds: int) -> Iterator[tuple[str, ...]]:
-    from scipy.stats import t
+def _beside_peers(experiment: Experiment, draws: int, seed: int, moderated: bool) -> Floats:
+    """Return the figures of `discoveries` and of the two templates, from the same draws."""
+    options = {"moderated": moderated, "equal_var": True, "progress": False}
+    scores = from_samples(experiment.x, experiment.labels, draws=draws, rng=seed, **options)
+    assert scores.draws is not None
+    n, tails = len(scores), 0.5 ** np.arange(1, 50, 1 / 32)
+    tables = scores.draws.tables(tails, np.zeros(n, int), 1)[:, 0]
+    observed = np.bincount(scores.draws.cells(tails), minlength=len(tails) + 1)
+    # Sorted p-values, each to within 2%.
+    pvalues = np.array([np.repeat(np.r_[1, tails], row)[::-1] for row in (observed, *tables)])
+    peers = (_peer(pvalues[0], pvalues[1:], shift) for shift in (0, 27))
+    return np.array([figures(discoveries(scores).curve), *peers], float)
 
+
+def _rows_of_power(name: str, seeds: int) -> Iterator[tuple[str, ...]]:
     real = load(name)
-    x, groups = real.x, real.labels
-    assert groups is not None
-    unit, df = (x - x.mean(0)) / (x.std(0) * len(x) ** 0.5), len(x) - 2
-    # The p-value falls with |r|, so a fine table of it serves all the draws.
-    grid = np.linspace(0, 0.999, 20_001)
-    logs = np.log(2) + t.logsf(grid * np.sqrt(df / (1 - grid**2)), df)
-    results = []
-    for seed in range(seeds):
-        rng = np.random.default_rng(seed)
-        labels = np.array([groups, *(rng.permutation(groups) for _ in range(1999))])
-        sizes = np.abs((labels - groups.mean()) / (groups.std() * len(x) ** 0.5) @ unit)
-        pvalues = np.exp(np.interp(-np.sort(-sizes), grid, logs))
-        ours = discoveries(from_samples(x, groups, draws=1999, rng=seed)).curve
-        results.append([figures(ours), *(_peer(pvalues[0], pvalues[1:], s) for s in (0, 27))])
-    medians = np.median(results, axis=0)
-    for label, row in zip(("discoveries", "r", "r - 27"), medians, strict=True):
+    medians = np.median([_beside_peers(real, 1999, seed, False) for seed in range(seeds)], axis=0)
+    for label, row in zip(TEMPLATES, medians, strict=True):
         yield name, label, *(f"{each:,.0f}" for each in row)
 
 
@@ -118,6 +118,31 @@ def power(seeds: int) -> None:
     """The bounds on the real labels, beside those of two published templates."""
     rows = [row for name in GENES for row in _rows_of_power(name, seeds)]
     click.echo(table(("data", "template", "all", "top 100", "top 500", "10% list"), rows))
+
+
+@main.command()
+@click.option("--runs", default=90)
+def planted(runs: int) -> None:
+    """The mean share of random signals that each template certifies, in 2,000 real genes."""
+    rows, data = [], [load(name) for name in GENES]
+    for group in (None, 6, 4):
+        rng, shares = np.random.default_rng(2026), []
+        for run in range(runs):
+            null = data[run % len(data)].shuffled(rng)
+            null = replace(null, x=null.x[:, rng.choice(null.x.shape[1], 2000, replace=False)])
+            if group is not None:
+                arrays = rng.choice(null.x, 2 * group, replace=False)
+                null = Experiment(arrays, np.repeat([0.0, 1.0], group))
+            k = round(np.exp(rng.uniform(np.log(10), np.log(500))))
+            size = rng.uniform(3, 5) * (1 if group is None else 1.4)
+            sizes = effects(k, rng.choice(["point", "normal"]), size, rng)
+            experiment = null.planted(rng.choice(2000, k, replace=False), sizes)
+            found = _beside_peers(experiment, 999, run, moderated=group is not None)
+            shares.append(np.minimum(found / [k, min(k, 100), k, k], 1))
+        samples = "all samples" if group is None else f"{group} against {group}, moderated"
+        for label, row in zip(TEMPLATES, np.mean(shares, axis=0), strict=True):
+            rows.append((samples, label, *(f"{each:.2f}" for each in row)))
+    click.echo(table(("samples", "template", "all", "top 100", "top 500", "10% list"), rows))
 
 
 @main.command()
