@@ -27,7 +27,7 @@ def bare(name: str) -> str:
     >>> bare("X01.wt"), bare("1-WT"), bare("007"), bare("7.0"), bare("dose 0.05")
     ('1.wt', '1.wt', '7', '7', 'dose.0.05')
     """
-    text = re.sub(r"^(\d+)\.0$", r"\1", folded(name))
+    text = re.sub(r"^(\d+)\.0$", r"\1", folded(name).lstrip("#"))
     text = re.sub(r"[\W_]", ".", re.sub(r"^x(?=[\d\W_])", "", text))
     return re.sub(r"(?<!\d)(?<!\d\.)0+(?=\d)", "", text)
 

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-# GEO marks its descriptions and the end of its table with ! or ^, and Perseus its types with #!{.
-_MARKED = re.compile(r'"?[!^](series|sample|platform|dataset|database|subset)[_ ]|.{0,2}#!\{', re.I)
+# GEO marks its descriptions, and the end of its table, with ! or ^.
+_MARKED = re.compile(r'"?[!^](series|sample|platform|dataset|database|subset)[_ ]', re.IGNORECASE)
+_CLOSING = re.compile(r"\W*(end|eof)\W*|//|(\S+\s+){3}\S.*", re.IGNORECASE)
 _GCT = re.compile(r"#1\.[23][\s,;]*")
 
 
@@ -18,13 +19,23 @@ class Declared(NamedTuple):
 
 
 def is_marked(line: str) -> bool:
-    """Say whether a line is marked as a description, even where it looks like a header."""
+    """Say whether a line is one of GEO's descriptions."""
     return _MARKED.match(line) is not None
+
+
+def is_type_row(line: str) -> bool:
+    """Perseus describes its columns in rows below the header."""
+    return "#!{" in line[:5]
 
 
 def is_comment(line: str) -> bool:
     """Say whether a line below the header is no row."""
-    return line.startswith(("# ", "##")) or line == "#" or is_marked(line)
+    return line.startswith(("# ", "##")) or line == "#" or is_marked(line) or is_type_row(line)
+
+
+def is_footnote(cells: Sequence[str]) -> bool:
+    """Say whether a row holds only a sentence, or a mark of the table's end."""
+    return not any(cells[1:]) and _CLOSING.fullmatch(cells[0].strip()) is not None
 
 
 def declared_by(lines: Sequence[str]) -> Declared | None:

@@ -9,7 +9,13 @@ from statistics import median_low
 
 from sparsest.errors import InputError
 from sparsest.io.formats.cells import is_missing, is_number
-from sparsest.io.formats.descriptions import declared_by, is_comment, is_marked
+from sparsest.io.formats.descriptions import (
+    declared_by,
+    is_comment,
+    is_footnote,
+    is_marked,
+    is_type_row,
+)
 from sparsest.io.formats.header import SEARCHED_ROWS, Heading, find_heading, is_blank
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.streams import LONGEST_LINE, Lines, decode
@@ -50,7 +56,7 @@ class Dialect:
             if len(row.cells) == width - 1 and heading.cells and not heading.names[-1]:
                 row = Row(row.place, [*row.cells, ""])  # only a closing delimiter is absent
             if len(row.cells) < width or not is_blank(row.cells[width:]):
-                if line.startswith("#") and not is_missing(row.cells[0]):
+                if is_footnote(row.cells) or (line[:1] == "#" and not is_missing(row.cells[0])):
                     continue
                 raise heading.ragged(row, "line")
             yield row
@@ -60,7 +66,7 @@ class Dialect:
         tail = block.from_line(block.first_line + block.n_lines - 5)
         for place, line in reversed(list(enumerate(_lines(tail), tail.first_line))):
             cells = line.split(None if self.delimiter == " " else self.delimiter)
-            if not is_blank(cells) and not is_marked(line):
+            if not (is_blank(cells) or is_marked(line) or is_footnote(cells)):
                 return Row(place, cells)
         return None
 
@@ -100,6 +106,7 @@ def _try_delimiter(
         for place, line in enumerate(lines, 1)
         if line.startswith("#") and not is_missing(line.split(delimiter)[0].split(" ")[0] or "#")
     }
+    comments |= {place for place, line in enumerate(lines, 1) if is_marked(line)}
     # A comment may be the header, as in "# z" from NumPy and "#CHROM" from PLINK.
     bare = [line.lstrip("# ") if place in comments else line for place, line in enumerate(lines, 1)]
     rows: list[Row] = []
@@ -121,7 +128,8 @@ def _merit(dialect: Dialect) -> tuple[bool, bool, bool, bool, float]:
     heading = dialect.heading
     headed = len(heading.names) > 1 and bool(heading.cells)
     exact = headed and len(heading.cells) == len(heading.names)
-    return headed and heading.known, heading.regularity >= 0.5, exact, headed, heading.regularity
+    known = heading.known and (headed or heading.misfit is not None)
+    return known, heading.regularity >= 0.5, exact, headed, heading.regularity
 
 
 def _checked_width(lines: Sequence[str], hints: Hints) -> int:
@@ -144,7 +152,7 @@ def detect_dialect(block: Lines, hints: Hints) -> Dialect:
     preamble = len(re.findall(rb'\n"?[#!^]', block.data))
     lines = _lines(block.head(4 * SEARCHED_ROWS + preamble))
     if (declared := declared_by(lines)) is None:
-        return _best_dialect(["" if is_marked(line) else line for line in lines], hints)
+        return _best_dialect(["" if is_type_row(line) else line for line in lines], hints)
     header, start = lines[declared.header - 1], declared.header + declared.rows
     lines = [*[""] * (declared.header - 1), header, *[""] * declared.rows, *lines[start:]]
     dialect = _best_dialect(lines, replace(hints, is_named=True, holds_numbers=False))

@@ -92,7 +92,7 @@ def _aligned(
         return padded
     if len(names) < width:
         is_fraction = any(is_number(label) and not label.isdigit() for label in labels)
-        return None if is_fraction else shifted
+        return None if is_fraction and not hints.is_named else shifted
     numbered = labels == [str(number + 1) for number in range(len(labels))]
     return (
         shifted
@@ -107,12 +107,13 @@ def _usual_width(rows: Sequence[Row]) -> int:
 
 def _named_heading(rows: Sequence[Row], hints: Hints, comments: Collection[int]) -> Heading | None:
     """Return the heading under the first row that has most of the names that the user gave."""
-    usual = _usual_width(rows)
+    usual = _usual_width([row for row in rows if row.place not in comments] or rows)
 
-    def merit(row: Row) -> tuple[int, bool]:
+    def merit(row: Row) -> tuple[int, bool, bool]:
         names = {*_clean(row.cells)} - {""} if len(row.cells) >= hints.fewest_known else ()
         is_full = len(row.cells) >= usual - 1 and len(names) >= min(usual - 1, 2)
-        return sum(map(hints.knows, names)), is_full
+        is_plain = hints.holds_numbers and row.place not in comments
+        return sum(map(hints.knows, names)), is_full, is_plain
 
     header = max(rows, key=merit)
     known = merit(header)[0] >= hints.fewest_known
@@ -122,14 +123,12 @@ def _named_heading(rows: Sequence[Row], hints: Hints, comments: Collection[int])
     width, cells = _usual_width(below or [header]), _clean(header.cells)
     data = [row for row in below if len(row.cells) == width]
     names = _aligned(cells, width, data, hints)
-    if names is None and len(cells) == width - 1:
-        names = ("", *cells)
     return Heading(
         names=names or ("",) * width,
         cells=cells if names else (),
         first_place=header.place + 1,
         title_rows=sum(row.place < header.place for row in rows),
-        known=known,
+        known=known and (names is not None or not hints.holds_numbers),
         regularity=len(data) / max(len(below), 1),
         misfit=None if names else header,
     )

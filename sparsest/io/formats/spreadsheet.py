@@ -33,7 +33,7 @@ def _filled_rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # Some programs record a wrong size, which would hide rows.
     for place, values in enumerate(sheet.iter_rows(values_only=True), 1):
         cells = ["" if value is None else str(value) for value in values]
-        if not is_blank(cells) and not is_marked(cells[0]):
+        if not is_blank(cells):
             yield Row(place, cells)
 
 
@@ -45,15 +45,18 @@ def _fitting(sheets: list[Any], hints: Hints) -> list[Any]:
         rows = tops[sheet]
         return sum(any(map(is_number, row.cells)) for row in rows) / max(len(rows), 1)
 
-    def has_names(sheet: Any) -> bool:
-        counts = (sum(hints.knows(c.strip()) for c in row.cells) for row in tops[sheet][:30])
-        return max(counts, default=0) >= hints.fewest_known
+    def header_row(sheet: Any) -> int:
+        counts = (sum(hints.knows(c.strip()) for c in row.cells) for row in tops[sheet])
+        return next((at for at, count in enumerate(counts) if count >= hints.fewest_known), -1)
 
+    headers = {sheet: at for sheet in sheets if (at := header_row(sheet)) >= 0}
     tests: tuple[Callable[[Any], bool], ...] = (
         lambda sheet: numeric_share(sheet) > 0 if hints.holds_numbers else len(tops[sheet]) > 1,
-        lambda sheet: not hints.is_named or has_names(sheet),
+        lambda sheet: not hints.is_named or sheet in headers,
         lambda sheet: not _DESCRIBES.fullmatch(key(sheet.title)),
-        lambda sheet: not hints.holds_numbers or numeric_share(sheet) >= 0.5 or has_names(sheet),
+        lambda sheet: not hints.holds_numbers or numeric_share(sheet) >= 0.5 or sheet in headers,
+        # A sheet that explains the columns lists their names downwards.
+        lambda sheet: hints.holds_numbers or headers.get(sheet) == min(headers.values(), default=0),
     )
     for fits in tests:
         sheets = [sheet for sheet in sheets if fits(sheet)] or sheets
@@ -96,7 +99,8 @@ def open_workbook(path: Path, hints: Hints, stack: ExitStack) -> Table:
         return Row(row.place, [*row.cells, *[""] * (width - len(row.cells))])
 
     top = [padded(row) for row in top]
-    heading = find_heading(top[:SEARCHED_ROWS], hints)
+    marked = {row.place for row in top if is_marked(row.cells[0])}
+    heading = find_heading(top[: SEARCHED_ROWS + len(marked)], hints, marked)
 
     def is_data(row: Row) -> bool:
         is_aside = heading.is_repeated_by(row.cells) or is_comment(row.cells[0])

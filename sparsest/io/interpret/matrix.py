@@ -74,6 +74,8 @@ def headed(table: Table) -> Table:
     if any(table.names) or len(table.sample) < 2:
         return table
     first, second = ([cell.strip() for cell in row.cells] for row in table.sample[:2])
+    if len(first) > 2 and first == [str(number) for number in range(len(first))]:
+        return replace(table, sample=table.sample[1:])  # pandas numbers what it cannot name
     has_words = any(
         is_word(a) and is_number(b) for a, b in zip(first[1:], second[1:], strict=False)
     )
@@ -128,7 +130,8 @@ def read_matrix(file: str, column_names: Collection[str], row_names: Collection[
         if table.array is not None and (values := table.array()).ndim == 2:
             return Matrix(values, None, None)
         refuse_other_shapes(table := headed(table))
-        names, filled = table.names, filled_columns(table)
+        names = table.names
+        filled = filled_columns(table) if any(names) else range(len(names))
         text = {at for at in filled if _describes(table, at, column_names, row_names)}
         kept = [at for at in filled if at not in text]
         values, labels, _ = read_columns(table, kept, sorted(text)[:1])
@@ -143,7 +146,7 @@ def _describes(table: Table, column: int, columns: Collection[str], rows: Collec
     # A first column of labels may be all numbers, as Entrez identifiers are.
     if not column and any(table.names):
         is_named = any(each in columns for each in table.names)
-        if is_named or not name or set(cells) <= {*rows}:
+        if is_named or not name or names_identifiers(name) or set(cells) <= {*rows}:
             return True
     # Most cells decide, so that one bad cell cannot turn a sample into labels.
     return 2 * sum(map(is_word, cells[:30])) >= len(cells[:30])

@@ -124,6 +124,10 @@ def _holds_words(table: Table, column: int) -> bool:
     return 2 * sum(map(is_word, cells)) > len(cells)
 
 
+def _form(name: str) -> str:
+    return re.sub(r"\d+", "0", name)
+
+
 def _identifies(table: Table, column: int) -> bool:
     """Say whether a column of numbers names the rows, and does not measure them."""
     name, cells = table.names[column], [c for c in top_of(table, column) if not is_missing(c)]
@@ -132,10 +136,11 @@ def _identifies(table: Table, column: int) -> bool:
         return True
     if column or not is_whole or len(set(cells)) < max(len(cells), 10):
         return False
+    if name and _form(name) in map(_form, table.names[1:]):
+        return False
     rest = (cell for at in range(1, min(len(table.names), 4)) for cell in top_of(table, at))
     is_rising = bool((np.diff(np.array(cells, dtype=float)) > 0).all())
     whole = [cell.removesuffix(".0").isdigit() for cell in rest if is_number(cell)]
-    # Counts that were sorted by their first sample would hold ties, or start near 0.
     return is_rising or 2 * sum(whole) < len(whole)
 
 
@@ -172,16 +177,13 @@ def _naming(table: Table, others: list[int]) -> list[int]:
 def _is_like(table: Table, column: int, samples: list[int], decimal: str) -> bool:
     """Say whether a column has a name or values like those of the samples."""
 
-    def form(at: int) -> str:
-        return re.sub(r"\d+", "0", table.names[at])
-
     def size(at: int) -> float:
         numbers = (parse_number(cell, decimal) for cell in top_of(table, at))
         return float(np.median([abs(each) for each in numbers if each and each == each] or [0]))
 
     if _describes(table, column):
         return False
-    if any(form(column) == form(at) for at in samples):
+    if any(_form(table.names[column]) == _form(table.names[at]) for at in samples):
         return True
     sizes = [size(at) for at in samples[:5]]
     return min(sizes) / 4 <= size(column) <= 4 * max(sizes)

@@ -13,6 +13,7 @@ from sparsest.data.names import match, naming_column
 from sparsest.data.spellings import bare, folded, parts, stem
 from sparsest.errors import InputError, Note, say
 from sparsest.io.formats.cells import is_missing, parse_number
+from sparsest.io.formats.descriptions import is_footnote
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.opening import open_file
 from sparsest.io.formats.table import Selection
@@ -55,7 +56,7 @@ class SampleSheet:
             batches = [piece() for piece in table.pieces(everything)]
         names = [normalize("NFC", name) for name in table.names]
         every = [list(row) for batch in batches for row in zip(*batch.texts, strict=True)]
-        rows = [row for row in every if not row[0].startswith("#q2:") and not _is_footnote(row)]
+        rows = [row for row in every if not row[0].startswith("#q2:") and not is_footnote(row)]
         if 2 * len(plain := [row for row in rows if not _is_comment(row)]) > len(rows):
             rows = plain
         if not rows:
@@ -149,16 +150,17 @@ class SampleSheet:
                 f"column {quoted(name)} holds numbers, and also {quoted(words[0])}: correct that "
                 "cell."
             )
-        # Padded numbers that hardly repeat are measured, as months and hours are.
-        is_coded = any(map(_CODE.fullmatch, cells)) and 2 * len(numbers) <= len(cells)
-        if words or is_coded:
+        if words or _are_codes(set(cells)):
             return labels
         return [None if cell is None else numbers[cell] for cell in labels]
 
 
+def _are_codes(cells: set[str]) -> bool:
+    """Say whether padded numbers only count, as 001, 002 and 003 do, and 00, 06 and 24 do not."""
+    if not any(map(_CODE.fullmatch, cells)) or not all(map(str.isdecimal, cells)):
+        return False
+    return len(cells) < 3 or max(map(int, cells)) - min(map(int, cells)) < len(cells)
+
+
 def _is_comment(row: list[str]) -> bool:
     return row[0].startswith("#") and not is_missing(row[0])
-
-
-def _is_footnote(row: list[str]) -> bool:
-    return len(row) > 1 and not any(row[1:]) and len(row[0].split()) > 3
