@@ -59,21 +59,14 @@ def question_of(given: dict[str, Any], sheet: SampleSheet) -> dict[str, Any]:
     data = {name: sheet.column(name, is_used=name in used) for name in sheet.names if name}
     for name in filter(None, [subject, contrast and test]):
         data[name] = sheet.labels(name)
-    said = {"size_factors": sizes and data[sizes]}
-    if formula or contrast or subject or given["drop_missing"]:
-        said |= {
-            "data": data,
-            "design": formula or test,
-            "coef": None if contrast else formula and test,
-            "contrast": contrast and (test, *map(tidy, contrast)),
-            "covariates": adjust or None,
-            "strata": strata,
-            "subject": subject,
-        }
-    else:
-        said |= {
-            "design": test and {test: data[test]},
-            "covariates": {name: data[name] for name in adjust} or None,
-            "strata": strata and [each if each is None else str(each) for each in data[strata]],
-        }
+    said = {
+        "data": data,
+        "design": formula or test,
+        "coef": None if contrast else formula and test,
+        "contrast": contrast and (test, *map(tidy, contrast)),
+        "covariates": adjust or None,
+        "strata": strata,
+        "subject": subject,
+        "size_factors": sizes and data[sizes],
+    }
     return {name: value for name, value in said.items() if value is not None}

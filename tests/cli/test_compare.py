@@ -198,3 +198,77 @@ def test_compare_reads_the_formats_of_estimate(sparsest, files):
     found = sparsest("compare x.parquet --samples sheet.parquet --test group --json").json
     assert figures(found) == expected(X, GROUP)
     assert figures(sparsest("compare x.npy --json").json) == expected(X)
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--test group --contrast a b", {"design": "group", "contrast": ("group", "a", "b")}),
+        ("--formula ~age+group --no-moderated", {"design": "~age+group", "moderated": False}),
+        ("--formula ~group+age --test group", {"design": "~group+age", "coef": "group"}),
+        ("--test group --subject pair", {"design": "group", "subject": "pair"}),
+        (
+            "--test group --factors 1 --equal-var",
+            {"design": "group", "factors": 1, "equal_var": True},
+        ),
+        ("--test group --shift unknown", {"design": "group", "shift": "unknown"}),
+    ],
+)
+def test_flags_are_the_arguments_of_python(sparsest, files, flags, options):
+    found = sparsest(f"compare x.csv --samples sheet.csv {flags} --draws 39 --json").json
+    assert figures(found) == expected(X, data=SHEET, draws=39, **options)
+
+
+def test_the_order_of_the_columns_does_not_matter(sparsest, files):
+    command = f"{COMPARE} --adjust age --draws 39 --fdp 0.1 --json"
+    before = sparsest(command).json
+    FRAME.iloc[:, ::-1].to_csv("x.csv")
+    assert sparsest(command).json == before
+
+
+def test_the_report_says_how_the_files_were_matched(sparsest, files):
+    FRAME.add_prefix("X").assign(Length=900).to_csv("x.csv", index_label="gene")
+    SHEET.assign(twin=NAMES[::-1]).to_csv("sheet.csv", index=False)
+    assert "--sample-column" in sparsest(COMPARE).error
+    found = sparsest(f"{COMPARE} --sample-column sample --draws 9 --draws 39 --json").json
+    assert figures(found) == expected(X, GROUP, draws=39)
+    assert {"names_matched", "repeated_flag"} <= set(found["note_codes"])
+    (read,) = found["inputs"]
+    assert (read["sample_column"], read["label"], read["other_columns"]) == (
+        "sample",
+        "gene",
+        ["Length"],
+    )
+
+
+@pytest.mark.parametrize("command", [f"{COMPARE} --draws 39", "estimate z.csv"])
+def test_set_files_find_their_column(sparsest, files, command):
+    symbols = [f"\xe9{gene}" for gene in GENES]
+    FRAME.assign(symbol=symbols).to_csv("x.csv")
+    pd.DataFrame({"gene": GENES, "z": Z, "symbol": symbols}).to_csv("z.csv", index=False)
+    Path("a.gmt").write_text("\t".join(["a", *symbols[:40]]), "cp1252")
+    Path("b.gmt").write_text("\t".join(["b", *symbols[50:60]]).replace("\xe9", "e\u0301"), "utf-16")
+    found = sparsest(f"{command} --sets a.gmt --sets b.gmt --json").json["discoveries"]
+    assert [(row["name"], row["size"]) for row in found["sets"]] == [("a", 40), ("b", 10)]
+    assert {"sets_undescribed", "sets_encoding"} <= set(found["note_codes"])
+    assert "no set names" in sparsest(f"{command} --sets a.gmt --label 1").error
+
+
+def test_thresholds_that_cannot_be_meant(sparsest):
+    save_image("zstat1.nii", Z)
+    assert "3.29" in sparsest("estimate zstat1.nii --clusters 0.001").error
+    array = nibabel.gifti.GiftiDataArray(Z.astype(np.float32), "NIFTI_INTENT_ZSCORE")
+    nibabel.GiftiImage(darrays=[array]).to_filename("z.func.gii")
+    assert "mesh" in sparsest("estimate z.func.gii --clusters 3").error
+
+
+@pytest.mark.parametrize("dtype", [np.int16, np.uint8, np.int32])
+@pytest.mark.parametrize("tail", [(), (1,), (1, 1)])
+def test_scaled_images_keep_their_background(sparsest, dtype, tail):
+    names = [f"{name}.nii" for name in NAMES]
+    for name, volume in zip(names, np.where(np.arange(300) < 100, X, 0), strict=True):
+        data = volume.astype(np.float32).reshape(5, 6, 10, *tail)
+        nibabel.Nifti1Image(data, np.eye(4), dtype=dtype).to_filename(name)
+    images = [nibabel.load(name) for name in names]
+    assert all(image.get_fdata().ravel()[-1] != 0 for image in images[:3])
+    assert len(from_samples(names, draws=19)) == len(from_samples(images, draws=19)) == 100

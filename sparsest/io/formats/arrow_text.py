@@ -120,7 +120,7 @@ def _has_blank_row(block: Lines, missing: Flags, delimiter: str) -> bool:
 
 def parse_plain_block(block: Lines, dialect: Dialect, selection: Selection) -> Batch | None:
     """Return what `table.parse_rows` gives for this block, or None if the block is not plain."""
-    if not selection.columns or block.first_line < selection.start:
+    if not selection.columns or selection.thousands or block.first_line < selection.start:
         return None
     if b'"' in block.data and f'{dialect.delimiter} "'.encode() in block.data:
         return None

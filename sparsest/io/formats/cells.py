@@ -10,7 +10,8 @@ _NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)(?:e([+-]?\d+))?", re.ASCII)
 _SPECIAL = re.compile(r"[+-]?(?:inf|infinity|nan)|([+-]?nan\(\w*\))", re.ASCII)
 _DASHES = dict.fromkeys((0x2010, 0x2011, 0x2012, 0x2013, 0x2212, 0xFE63, 0xFF0D), "-")
 _INVISIBLE = dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF))
-_TYPOGRAPHY = str.maketrans({**_DASHES, **_INVISIBLE})
+_FULL_WIDTH = {ord(each) + 0xFEE0: each for each in "0123456789.,+"}
+_TYPOGRAPHY = str.maketrans({**_DASHES, **_INVISIBLE, **_FULL_WIDTH})
 # A power of ten as journals print it. Without a sign or a raised digit, "7 x 106" is in doubt.
 _RAISED = "\u207a\u207b\u2070\xb9\xb2\xb3\u2074\u2075\u2076\u2077\u2078\u2079"
 _LOWERED = str.maketrans(_RAISED, "+-0123456789")
@@ -21,6 +22,8 @@ _SWAP_MARKS = str.maketrans(",.", ".,")
 
 # A comma in such a cell may mark decimals or thousands.
 THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
+# A number whose thousands are set apart, and the mark that does so.
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'\u2019\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 SMALLEST_NORMAL = sys.float_info.min
 
 
@@ -47,6 +50,12 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     if special is None:
         return None
     return math.nan if special[1] else float(text)
+
+
+def ungrouped(cell: str, mark: str) -> str:
+    """Return a cell without the `mark` that sets its thousands apart, if it has that."""
+    found = GROUPED.fullmatch(cell.strip())
+    return cell.replace(mark, "") if found and found[1] == mark else cell
 
 
 def parse_limit(cell: str, decimal: str = ".") -> tuple[float, float] | None:

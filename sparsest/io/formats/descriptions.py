@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 # GEO marks its descriptions, and the end of its table, with ! or ^.
 _MARKED = re.compile(r'"?[!^](series|sample|platform|dataset|database|subset)[_ ]', re.IGNORECASE)
-_CLOSING = re.compile(r"\W*(end|eof)\W*|//|(\S+\s+){3}\S.*", re.IGNORECASE)
+_CLOSING = re.compile(r"\W*(end|eof)\W*|//|```|(\S+\s+){3}\S.*", re.IGNORECASE)
 _GCT = re.compile(r"#1\.[23][\s,;]*")
 
 

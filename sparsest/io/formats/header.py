@@ -179,6 +179,8 @@ def find_heading(rows: Sequence[Row], hints: Hints, comments: Collection[int] = 
             fitted is not None
             and not (known or past_data)
             and any(_is_text(fitted[column]) for column in numeric or range(width))
+            # The names of samples differ, and their types or groups, in a row below, do not.
+            and not (hints.is_named and len(set(fitted)) < len(set(names)))
         ):
             header, names = row, fitted
 

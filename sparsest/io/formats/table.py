@@ -19,6 +19,7 @@ from sparsest.io.formats.cells import (
     log10_of,
     parse_limit,
     parse_number,
+    ungrouped,
 )
 
 SAMPLE_ROWS = 2000
@@ -48,7 +49,7 @@ class Selection:
 
     `texts` are read as they are written. In `extras`, a cell that is no number is no error, and
     gives infinity. `digits` asks for the rounding error that each cell's written digits allow.
-    Rows of text before the place `start` are passed over.
+    Rows before the place `start` are passed over. A mark may set `thousands` apart.
     """
 
     columns: tuple[int, ...]
@@ -59,6 +60,7 @@ class Selection:
     extras: tuple[int, ...] = ()
     digits: bool = False
     start: int = 0
+    thousands: str = ""
 
     @property
     def needed(self) -> set[int]:
@@ -184,6 +186,8 @@ def parse_rows(rows: Iterable[Row], selection: Selection, names: Sequence[str], 
             places.append(place)
             lines.append(row)
     cells = {column: [line[column] for line in lines] for column in selection.needed}
+    for column in selection.columns if selection.thousands else ():
+        cells[column] = [ungrouped(cell, selection.thousands) for cell in cells[column]]
     decimal = selection.decimal
     parsed = {at: _numbers(cells[at], decimal) for at in (*selection.columns, *selection.extras)}
     batch = Batch(

@@ -15,11 +15,17 @@ def sets_for(sets: GeneSets, labels: Iterable[object]) -> tuple[dict[str, list[s
     """
     known = set(map(str, labels))
     forms = {normalize("NFC", label): label for label in known if not label.isascii()}
+
+    def spelled(text: str) -> str:
+        return text if text in known else forms.get(normalize("NFC", text), text)
+
     members, notes = dict(sets), []
     named = {
         name: text
         for name, text in sets.descriptions.items()
-        if text in known and text not in sets[name] and text.casefold() not in name.casefold()
+        if spelled(text) in known
+        and text not in sets[name]
+        and text.casefold() not in name.casefold()
         if text.casefold() not in ("", "na") and text != str(len(sets[name]))
     }
     example = [quoted(text) for text in named.values()][:1]
@@ -43,9 +49,4 @@ def sets_for(sets: GeneSets, labels: Iterable[object]) -> tuple[dict[str, list[s
             "garbled, save the file as UTF-8."
         )
         notes.append(doubt("sets_encoding", template, quoted(sets.guessed)))
-    if forms:
-        members = {
-            name: [m if m in known else forms.get(normalize("NFC", m), m) for m in each]
-            for name, each in members.items()
-        }
-    return members, notes
+    return {name: list(map(spelled, each)) for name, each in members.items()}, notes

@@ -1,6 +1,7 @@
 """A table as a matrix of numbers, with names for its rows and columns."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -10,17 +11,16 @@ from typing import Any
 import numpy as np
 
 from sparsest._lib.arrays import Floats
-from sparsest._lib.wording import quoted
 from sparsest.data.threads import in_order, thread_count
 from sparsest.errors import InputError
-from sparsest.io.formats.cells import THOUSANDS, is_missing, is_number
+from sparsest.io.formats.cells import GROUPED, THOUSANDS, is_missing, is_number, ungrouped
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.opening import open_file
 from sparsest.io.formats.table import Piece, Selection, Table
 from sparsest.io.interpret.features import names_identifiers
 
 _ROWS_SEEN = 200
-_FEWEST_GROUPED = 20
+_FEWEST_GROUPED = 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Matrix:
 
 def is_word(cell: str) -> bool:
     """Say whether a cell is neither a number nor a missing value."""
-    return not is_number(cell) and not is_missing(cell)
+    return not (is_number(cell) or is_missing(cell) or GROUPED.fullmatch(cell))
 
 
 def top_of(table: Table, column: int) -> list[str]:
@@ -53,20 +53,20 @@ def decimal_mark(cells: list[str]) -> str:
     return "." if all(map(THOUSANDS.fullmatch, commas)) and len(commas) < len(cells) / 2 else ","
 
 
-def _refuse_thousands(cells: list[str], decimal: str) -> None:
-    """Refuse 1,313 among whole numbers that all lie below 1,000: its mark is no decimal one."""
-    marked = [cell for cell in cells if decimal in cell and not is_missing(cell)]
-    whole = [cell for cell in cells if cell.isdigit() and cell.strip("0")]
-    grouped = re.compile(rf"[1-9]\d{{0,2}}([{decimal}]\d{{3}})+")
-    if len(marked) < _FEWEST_GROUPED or not all(map(grouped.fullmatch, marked)):
-        return
-    if len(whole) >= _FEWEST_GROUPED and max(map(len, whole)) == 3:
-        raise InputError.saying(
-            "the mark in {} seems to separate thousands: save the numbers without it, or pass "
-            "{decimal} '{}' if it marks decimals.",
-            quoted(marked[0]),
-            decimal,
-        )
+def _marks(cells: list[str], decimal: str | None) -> tuple[str, str]:
+    """Return the decimal mark, and any that sets thousands apart.
+
+    1,313 is over a thousand if every such mark stands so, and the other numbers end at 999.
+    """
+    marks = Counter(found[1] for found in map(GROUPED.fullmatch, cells) if found)
+    for mark, count in marks.items():
+        others = [cell for cell in cells if ungrouped(cell, mark) == cell and is_number(cell)]
+        digits = Counter(len(re.split(r"\D", cell.lstrip("+-"))[0]) for cell in others)
+        has_decimals = mark == decimal or any(mark in cell for cell in others)
+        is_shown = min(count, digits[3]) >= _FEWEST_GROUPED and max(digits) == 3
+        if not has_decimals and (is_shown or mark not in ",." or decimal is not None):
+            return decimal or {".": ",", ",": "."}.get(mark) or decimal_mark(others), mark
+    return decimal or decimal_mark(cells), ""
 
 
 def headed(table: Table) -> Table:
@@ -98,15 +98,20 @@ def refuse_other_shapes(table: Table) -> None:
 
 def read_columns(
     table: Table, numbers: Sequence[int], texts: Sequence[int], decimal: str | None = None
-) -> tuple[Floats, list[list[str]], str]:
-    """Return a row for each column of `numbers`, the columns of `texts`, and the decimal mark."""
+) -> tuple[Floats, list[list[str]], Selection]:
+    """Return a row for each column of `numbers`, the columns of `texts`, and how it was read."""
     if not numbers:
         raise InputError("no column holds numbers: pass a matrix of numbers.")
-    if decimal is None:
-        cells = [cell for at in numbers[:20] for cell in top_of(table, at)]
-        _refuse_thousands(cells, decimal := decimal_mark(cells))
-    start = table.sample[0].place
-    selection = Selection(tuple(numbers), decimal, texts=tuple(texts), start=start)
+    decimal, thousands = _marks(
+        [cell for at in numbers[:20] for cell in top_of(table, at)], decimal
+    )
+    selection = Selection(
+        tuple(numbers),
+        decimal,
+        texts=tuple(texts),
+        start=table.sample[0].place,
+        thousands=thousands,
+    )
 
     def parsed(piece: Piece) -> tuple[Floats, tuple[Sequence[str], ...]]:
         batch = piece()
@@ -115,7 +120,7 @@ def read_columns(
     with ThreadPoolExecutor(threads := thread_count()) as pool:
         blocks, words = zip(*in_order(pool, parsed, table.pieces(selection), threads), strict=True)
     columns = [[cell for part in parts for cell in part] for parts in zip(*words, strict=True)]
-    return np.concatenate(blocks, axis=1), columns, decimal
+    return np.concatenate(blocks, axis=1), columns, selection
 
 
 def read_matrix(file: str, column_names: Collection[str], row_names: Collection[str]) -> Matrix:

@@ -84,6 +84,7 @@ class Layout(NamedTuple):
     other_columns: tuple[str | int, ...] = ()
     n_title_rows: int = 0
     decimal: str = "."
+    thousands: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,11 +98,16 @@ class SamplesRecord(InputRecord):
     n_samples: int | None = None
     label: str | int | None = None
     other_columns: tuple[str | int, ...] = ()
+    thousands: str | None = None
     sample_sheet: str | None = None
     sample_column: str | int | None = None
 
     def describe(self) -> str:
-        details = [self.format or self.container, *["decimal comma"] * (self.decimal == ",")]
+        details = [self.format or self.container]
+        if self.thousands:
+            details.append(f"thousands set apart by {quoted(self.thousands)}")
+        elif self.decimal == ",":
+            details.append("decimal comma")
         size = (
             f"{self.n + self.n_missing:,} rows by {self.n_samples:,} samples in "
             if self.n_samples

@@ -73,8 +73,8 @@ def read_samples(file: str, sheet: SampleSheet | None, options: ReadOptions) -> 
         table = _below_descriptions(table, kept, sheet.names if sheet else ())
         others = sorted(set(filled) - set(kept))
         naming = asked or _naming(table, others)[: None if options.members else 1]
-        values, texts, decimal = read_columns(table, kept, naming, options.decimal)
-    best = best_labels(texts, options.members)
+        values, texts, selection = read_columns(table, kept, naming, options.decimal)
+    best, decimal = best_labels(texts, options.members), selection.decimal
     labels, label = (texts[best], naming[best]) if texts else (None, None)
     strays = [at for at in others if sheet and at in free and _is_like(table, at, kept, decimal)]
     note = doubt(
@@ -90,6 +90,7 @@ def read_samples(file: str, sheet: SampleSheet | None, options: ReadOptions) -> 
         tuple(names[at] or at + 1 for at in others if at != label),
         table.title_rows,
         decimal,
+        selection.thousands or None,
     )
     return SampleMatrix(
         values,

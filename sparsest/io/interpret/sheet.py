@@ -12,7 +12,7 @@ from sparsest._lib.wording import quoted
 from sparsest.data.names import match, naming_column
 from sparsest.data.spellings import bare, folded, parts, stem
 from sparsest.errors import InputError, Note, say
-from sparsest.io.formats.cells import is_missing, parse_number
+from sparsest.io.formats.cells import is_missing, is_number, parse_number
 from sparsest.io.formats.descriptions import is_footnote
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.opening import open_file
@@ -59,6 +59,8 @@ class SampleSheet:
         rows = [row for row in every if not row[0].startswith("#q2:") and not is_footnote(row)]
         if 2 * len(plain := [row for row in rows if not _is_comment(row)]) > len(rows):
             rows = plain
+        if len(rows) > 2 and _holds_units(*rows[:3]):
+            del rows[0]
         if not rows:
             raise InputError("there is nothing below the header: pass a file with data.")
         types = next((row for row in every if row[0] == "#q2:types"), [])
@@ -160,6 +162,17 @@ def _are_codes(cells: set[str]) -> bool:
     if not any(map(_CODE.fullmatch, cells)) or not all(map(str.isdecimal, cells)):
         return False
     return len(cells) < 3 or max(map(int, cells)) - min(map(int, cells)) < len(cells)
+
+
+def _holds_units(first: list[str], *others: list[str]) -> bool:
+    """Say whether a row has no name in front, as the others have, and no number."""
+    named = [any(map(str.isalnum, row[0])) for row in (first, *others)]
+    return (
+        not named[0]
+        and all(named[1:])
+        and not any(map(str.isdigit, "".join(first)))
+        and any(is_number(cell) for cell in others[0])
+    )
 
 
 def _is_comment(row: list[str]) -> bool:
