@@ -10,7 +10,7 @@ from sparsest._lib.arguments import positive_number, whole_number
 from sparsest._lib.findings import FALSE_BOUND, FALSE_REJECTION
 from sparsest.analysis import Request, prepare
 from sparsest.data import numbers_in
-from sparsest.diagnostics.notes import correlated_features, notes_on
+from sparsest.diagnostics.notes import correlated_features, merged, notes_on
 from sparsest.errors import InputError, Note
 from sparsest.methods.choice import choose
 from sparsest.methods.protocol import Analysis
@@ -360,7 +360,7 @@ def _setting(analysis: Analysis, entry: Entry, notes: tuple[Note, ...] = ()) -> 
         "n": data.n,
         "alpha": analysis.alpha,
         "method": entry.name,
-        "notes": (*notes_on(analysis, needs_shape=not entry.method.nulls_only), *notes),
+        "notes": merged([*notes_on(analysis, needs_shape=not entry.method.nulls_only), *notes]),
         "n_missing": data.sketch.n_missing,
         "df": model.law.noise.df,
         "block_size": model.dependence.block_size,

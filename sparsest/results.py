@@ -50,6 +50,11 @@ class _Result(Record):
     features: str | None = None
     claim: str | None = None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Before `exact` was stored, only these phrases of a guarantee told of a measured level.
+        is_measured = any(each in state["guarantee"] for each in ("approximate", "on simulation"))
+        super().__setstate__({"exact": not is_measured} | state)
+
     def headline(self) -> Iterable[str]:
         """Yield the claim, and then what it assumes and the figures behind it."""
         raise NotImplementedError
@@ -150,7 +155,7 @@ class _Readings(_Result):
 
     def _body(self, others: Sequence[Self]) -> Iterator[str]:
         yield self._claim()
-        yield f"  under {self.assumes}{self._share()}"
+        yield f"{self._share()}, under {self.assumes}."
         rows = [*self._rows(), *(other._own() for other in others)]
         if shown := [(row, row.bound) for row in rows if row.bound is not None]:
             title, digits = "for comparison", max(len(f"{self.n:,}"), 8)
@@ -162,7 +167,7 @@ class _Readings(_Result):
         yield self._setting()
 
     def _share(self) -> str:
-        return f", a share of {self.lower_bound / self.n:.2%}"
+        return f"That is {self.lower_bound / self.n:.2%} of them"
 
     def headline(self) -> Iterable[str]:
         return self._shown()._body(())
@@ -293,7 +298,7 @@ class SparsityTest(_Readings):
         return f"  p-value {describe_pvalue(row.log_pvalue or 0.0)}"
 
     def _share(self) -> str:
-        return f", with a lower bound of {self.lower_bound:,}"
+        return f"The lower bound is {self.lower_bound:,}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

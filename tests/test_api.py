@@ -22,6 +22,7 @@ from sparsest import (
     sparsity_test,
     zscores,
 )
+from tests.notes import codes, facts
 
 Y = np.random.default_rng(0).standard_normal(400) + np.repeat([4.0, 0.0], [40, 360])
 P = zscores.from_pvalues(np.random.default_rng(1).random(400))
@@ -109,7 +110,7 @@ def test_infinity_is_a_large_value_and_nan_a_missing_one(method):
     y = np.r_[Y[40:], np.inf, -np.inf, 1e300, np.nan, np.nan]
     result = estimate_sparsity(y, method=method, nan_policy="omit")
     assert (result.lower_bound, result.n, result.n_missing) == (3, 363, 2)
-    assert "2 missing values were left out." in result.notes
+    assert facts(result, "missing_values")[0] == 2
 
 
 def test_pvalues_use_counts_unless_a_method_is_named():
@@ -120,7 +121,7 @@ def test_pvalues_use_counts_unless_a_method_is_named():
     assert "p-values are valid" in estimate_sparsity(P).guarantee
     asked = estimate_sparsity(P, method="sharp")
     assert asked.method == "sharp"
-    assert any("exact two-sided" in note for note in asked.notes)
+    assert "needs_exact_pvalues" in codes(asked)
 
 
 def thresholded_pvalues(n, threshold):
@@ -136,7 +137,7 @@ def test_conservative_pvalues_stay_valid_without_a_known_sigma(sigma, threshold)
     assert estimate_sparsity(np.asarray(scores), sigma=sigma, method="counts").lower_bound > 100
     found = estimate_sparsity(scores, sigma=sigma)
     assert (found.lower_bound, found.sigma_at_bound) == (0, 1.0)
-    assert "may be conservative" in found.notes[-1]
+    assert "held_to_unit_sigma" in codes(found)
     assert "conservative or discrete) or come from Gaussian" in found.guarantee
     tested = sparsity_test(scores, 0, sigma=sigma)
     assert tested.pvalue > 0.05 and not tested.reject

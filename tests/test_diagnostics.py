@@ -10,9 +10,11 @@ from sparsest import Sketch, estimate_sparsity
 from sparsest.analysis import Request, prepare
 from sparsest.diagnostics.notes import doubts
 from sparsest.diagnostics.selection import looks_like_top_hits
+from sparsest.errors import Term
 from sparsest.model.scale import scale_of
 from sparsest.sketch.zeros import surplus_zeros
 from sparsest.zscores import from_pvalues
+from tests.notes import codes, facts
 from verification.studies import notes as study
 from verification.studies.drawn_counts import draw_sketch
 
@@ -40,51 +42,50 @@ def notes(y, sigma=1.0, **options):
 def test_data_that_follow_the_model_get_no_note(scenario):
     # At most 1e-3 for each sample, so two of these twelve with a note have a chance below 1e-4.
     sizes = [n for n in (20, 1000, 30_000, 10**9) if scenario.can_draw(n)]
-    texts = [text for n in sizes for text, _ in study.notes_of(scenario, n, 3)]
-    assert len({text for text in texts if text}) <= 1
-    assert sum(map(bool, texts)) <= 2
+    found = [notes for n in sizes for notes, _ in study.notes_of(scenario, n, 3) if notes]
+    assert len(set(found)) <= 1
+    assert len(found) <= 2
 
 
 @pytest.mark.parametrize("scenario", study.FAULTY, ids=lambda scenario: scenario.name)
 def test_each_fault_gets_its_note(scenario):
-    assert all(scenario.phrase in text for text, _ in study.notes_of(scenario, 10_000, 3))
+    assert all(scenario.code in codes(found) for found, _ in study.notes_of(scenario, 10_000, 3))
 
 
 @pytest.mark.parametrize("unit", [1e-100, 1.0, 1e100])
-@pytest.mark.parametrize(("spread", "phrase"), [(0.8, "narrow"), (1.4, "wider"), (300, "wider")])
-def test_a_wrong_sigma_is_told_the_spread_in_any_unit(unit, spread, phrase):
+@pytest.mark.parametrize(("spread", "code"), [(0.8, "narrow"), (1.4, "wide"), (300, "wide")])
+def test_a_wrong_sigma_is_told_the_spread_in_any_unit(unit, spread, code):
     (note,) = notes(unit * spread * NOISE, unit)
-    assert phrase in note
-    quoted = float(note.split("about ")[1].split()[0].rstrip(".,"))
-    assert quoted == pytest.approx(unit * spread, rel=0.06)  # measured: 0.03 at most
+    assert note.code == code
+    assert note.facts[1] == pytest.approx(unit * spread, rel=0.06)  # measured: 0.03 at most
 
 
 def test_a_range_is_judged_by_its_nearer_end():
     assert notes(1.4 * NOISE, (0.5, 1.5)) == notes(0.6 * NOISE, (0.5, 1.5)) == ()
-    assert "narrow" in notes(0.4 * NOISE, (0.5, 1.5))[0]
-    assert "wider" in notes(2.5 * NOISE, (0.5, 1.5))[0]
+    assert notes(0.4 * NOISE, (0.5, 1.5))[0].code == "narrow"
+    assert notes(2.5 * NOISE, (0.5, 1.5))[0].code == "wide"
 
 
 def test_t_statistics_are_judged_as_such():
     t = np.random.default_rng(1).standard_t(2, size=50_000)
     assert notes(t, df=2) == ()
-    assert "narrow" in notes(NOISE, df=2)[0]
+    assert notes(NOISE, df=2)[0].code == "narrow"
 
 
 @pytest.mark.parametrize("sided", ["one", "two"])
 def test_conservative_pvalues_are_named_as_such(sided):
     (note,) = notes(from_pvalues(np.sqrt(PVALUES), sided))
-    assert "conservative" in note
+    assert note.code == "conservative"
 
 
 def test_values_on_the_edge_of_the_centre_count_for_both_signs():
     symmetric = np.trunc(10 * np.append(NOISE, -NOISE)) / 10
-    assert not any("shifted" in note for note in notes(symmetric, "unknown"))
+    assert "shifted" not in codes(notes(symmetric, "unknown"))
 
 
 def test_a_shift_names_its_side_and_magnitudes_have_none():
-    assert "are positive" in notes(NOISE + 0.3)[0]
-    assert "are negative" in notes((NOISE - 0.3).round(1), "unknown")[0]
+    assert "positive" in facts(notes(NOISE + 0.3), "shifted")
+    assert "negative" in facts(notes((NOISE - 0.3).round(1), "unknown"), "shifted")
     assert notes(np.abs(NOISE + 0.3)) == ()
 
 
@@ -92,7 +93,7 @@ def test_a_shift_names_its_side_and_magnitudes_have_none():
 def test_a_mask_gets_one_note_and_not_those_that_follow_from_it(decimals):
     y = np.append(NOISE.round(decimals), np.zeros(50_000))
     (note,) = notes(y)
-    assert note.startswith(f"{np.sum(y == 0):,} of 70,000 values are exactly 0")
+    assert (note.code, note.facts) == ("spike", (f"{np.sum(y == 0):,} of 70,000",))
 
 
 @pytest.mark.parametrize(
@@ -134,7 +135,7 @@ def test_a_cut_off_is_top_hits_and_strong_signal_is_not(sigma):
     for hits in (HITS, HITS.round(2), HITS[:200], from_pvalues(PVALUES[PVALUES < 0.2])):
         assert looks_like_top_hits(*read(hits), scale_of(sigma))
         (note,) = notes(hits, sigma)
-        assert "as total_tests" in note
+        assert note.code == "top_hits"
         assert notes(hits, sigma, total_tests=NOISE.size) == ()
     for whole in (NOISE, NOISE + 4, NOISE[:30] + 50, (NOISE + 6).round(), [9.0], [9.0, 9.0]):
         assert not looks_like_top_hits(*read(whole), scale_of(sigma))
@@ -142,15 +143,15 @@ def test_a_cut_off_is_top_hits_and_strong_signal_is_not(sigma):
 
 def test_a_few_large_values_get_a_warning_though_no_cut_off_shows():
     (note,) = notes([10.6, -9.1, 8.4, 7.9, -7.7])
-    assert note.startswith("All values are large")
-    assert "total_tests" in note
+    assert note.code == "all_large"
+    assert Term("total_tests") in note.parts
 
 
 def test_degenerate_samples_get_a_note():
-    assert "constant" in notes([2.5] * 9)[0]
-    assert "One value" in notes([2.5], "unknown")[0]
+    assert notes([2.5] * 9)[0].code == "constant"
+    assert notes([2.5], "unknown")[0].code == "one_value"
     assert notes([2.5]) == ()
-    assert "bimodal" in notes(NOISE + np.resize([3, -3], NOISE.size), (0.5, 2))[0]
+    assert notes(NOISE + np.resize([3, -3], NOISE.size), (0.5, 2))[0].code == "hollow"
 
 
 EXTREMES = st.sampled_from([0.0, 1.0, 5e-324, 1e-300, 1e300, 1.7e308, np.inf, -np.inf])

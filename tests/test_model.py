@@ -11,6 +11,7 @@ from sparsest import InputError, Scores, Sketch, estimate_sparsity, minimax
 from sparsest.errors import Term, say
 from sparsest.methods.table import METHODS
 from sparsest.zscores import from_pvalues
+from tests.notes import codes
 
 Y = np.random.default_rng(0).normal(size=400) + 4 * (np.arange(400) < 40)
 P = np.random.default_rng(1).uniform(size=400)
@@ -55,8 +56,8 @@ def test_conservative_pvalues_do_not_turn_into_signal_in_another_container(strip
     z = from_pvalues(np.random.default_rng(0).uniform(size=20_000) ** 0.7)
     found = estimate_sparsity(strip(z), sigma="unknown")
     assert (found.lower_bound, found.method) == (0, "counts")
-    assert "z-scores of p-values" in found.notes[0]
-    assert "come from p-values" in estimate_sparsity(strip(z)).notes[0]
+    assert "read_as_pvalues" in codes(found)
+    assert "needs_exact_pvalues" in codes(estimate_sparsity(strip(z)))
 
 
 @pytest.mark.parametrize("digits", [1, 2, 3, 6, 17])

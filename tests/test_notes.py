@@ -16,7 +16,7 @@ Y = np.r_[np.random.default_rng(0).normal(size=2000) * 0.7, np.nan]
 
 def test_codes_are_in_json_and_in_pickles():
     result = estimate_sparsity(Y, nan_policy="omit")
-    expected = [("missing_values", False), ("narrow", True), ("misfit", True)]
+    expected = [("missing_values", False), ("narrow", True)]
     for each in (result, pickle.loads(pickle.dumps(result))):
         assert [(note.code, note.is_doubt) for note in each.notes] == expected
     fields = json.loads(json.dumps(result.to_dict()))

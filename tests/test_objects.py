@@ -19,6 +19,8 @@ from sparsest import (
     sparsity_test,
     zscores,
 )
+from sparsest.errors import Term
+from tests.notes import codes, facts
 
 RNG = np.random.default_rng(0)
 A, B = RNG.normal(size=(2, 6, 2000))
@@ -45,8 +47,10 @@ def test_raw_pvalues_are_refused_with_the_conversion(p, sigma):
 def test_small_magnitudes_keep_their_answer_and_no_note_advises_another_sigma():
     found = estimate_sparsity(np.abs(Z) / 8, sigma=1 / 8)
     assert found.lower_bound == estimate_sparsity(np.abs(Z)).lower_bound
-    assert "from_pvalues" in found.notes[0]
-    assert "unknown" not in " ".join(estimate_sparsity(Scores(UNIFORM)).notes)
+    assert codes(found) == ["like_pvalues"]
+    assert not any(
+        Term("sigma", "unknown") in note.parts for note in estimate_sparsity(Scores(UNIFORM)).notes
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,7 +79,7 @@ def test_a_t_test_is_its_statistics_with_their_degrees_of_freedom(result):
 def test_any_other_test_is_its_pvalues(result):
     found = estimate_sparsity(result)
     assert figures(found) == figures(estimate_sparsity(zscores.from_pvalues(result.pvalue)))
-    assert "p-values were used" in " ".join(found.notes)
+    assert "pvalues_used" in codes(found)
 
 
 @pytest.mark.parametrize("frame", [pd.DataFrame, polars.DataFrame])
@@ -138,7 +142,7 @@ def test_raw_samples_are_pointed_to_from_samples(x):
 
 
 def test_a_matrix_that_may_be_statistics_keeps_its_answer():
-    assert "from_samples" in estimate_sparsity(EXPRESSION - 8).notes[0]
+    assert "raw_samples" in codes(estimate_sparsity(EXPRESSION - 8))
     assert estimate_sparsity(Z.reshape(10, 200, order="F")[:, 20:]).notes == ()
     with pytest.raises(InputError, match="p-values beside"):
         estimate_sparsity(np.column_stack([Z, P]))
@@ -149,7 +153,7 @@ def test_a_vector_of_df_is_one_number_or_gives_pvalues():
     welch = stats.ttest_ind(A, B, equal_var=False)
     found = sparsity_test(welch.statistic, 10, df=welch.df)
     assert figures(found) == figures(estimate_sparsity(zscores.from_pvalues(welch.pvalue)))
-    assert "degrees of freedom differ" in found.notes[0]
+    assert "pvalues_used" in codes(found)
     rounded = estimate_sparsity(welch.statistic.round(), df=welch.df)
     assert 0 < rounded.lower_bound < found.lower_bound
     sigmas = ((welch.df, {"sigma": sigma}) for sigma in (2, np.array([1.0, 2])))
@@ -159,7 +163,7 @@ def test_a_vector_of_df_is_one_number_or_gives_pvalues():
 
 
 def test_an_alpha_above_a_half_gets_a_note():
-    assert "pass 0.05" in estimate_sparsity(Z, alpha=0.95).notes[0]
+    assert facts(estimate_sparsity(Z, alpha=0.95), "large_alpha")[-1] == pytest.approx(0.05)
     assert estimate_sparsity(Z, alpha=0.5).notes == ()
 
 

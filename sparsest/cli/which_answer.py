@@ -57,10 +57,8 @@ class Answer:
     def of(cls, request: Request, given: dict[str, Any]) -> Self:
         """Fit, and answer the flags in `given`."""
         fdp, sets, threshold = given["fdp"], given.get("gene_sets"), given["clusters"]
-        thresholds = given.get("thresholds") or [threshold] * (threshold is not None)
+        thresholds = given["thresholds"]
         scores = request.y
-        if threshold is not None and scores.grid is None:
-            raise InputError("--clusters needs one image: leave it out, or pass a NIfTI file.")
         if sets is not None and scores.labels is None:
             raise InputError("--sets needs names: pass a table that has a column of identifiers.")
         notes = []

@@ -1,7 +1,7 @@
 """Which doubts to raise, and in what words. One cause gets one note."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sparsest.diagnostics import centre, selection
 from sparsest.errors import Note, doubt, remark, say
@@ -54,6 +54,21 @@ def notes_on(analysis: Analysis, *, needs_shape: bool) -> Iterator[Note]:
     # Draws show the law of the null values, and correlation widens, narrows or shifts a histogram.
     if not isinstance(model.dependence, Resampled):
         yield from doubts(data, model)
+
+
+def merged(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Return the notes with a failed check of fit told within the narrowness that caused it."""
+    notes = tuple(notes)
+    misfit = next((note for note in notes if note.code == "misfit"), None)
+    if misfit is None or all(note.code != "narrow" for note in notes):
+        return notes
+    return tuple(
+        Note(say("{} {}", note, misfit), note.code, True, note.facts)
+        if note.code == "narrow"
+        else note
+        for note in notes
+        if note is not misfit
+    )
 
 
 def correlated_features(analysis: Analysis) -> str | None:

@@ -324,7 +324,7 @@ class Discoveries(_Result):
         else:  # Version 0.2 fitted genes as independent.
             yield f"At least {self._counted(self.any_dependence)} under any dependence."
             yield f"This stored fit and its queries assume more, so fit again: at least {own}"
-        yield f"  under {self.assumes}"
+        yield f"All its bounds hold under {self.assumes}."
         if self.lower_bound:
             yield f"  {'false at most':>13}  {'top list':>10}  {'non-zero at least':>17}"
             for share in _SHARES_SHOWN:

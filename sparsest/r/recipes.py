@@ -12,8 +12,8 @@ from sparsest.errors import InputError, remark
 _DEFAULTS_OF_0_2: dict[str, Any] = {"kind": "measurements", "equal_var": True, "moderated": False}
 _RECOMPUTED = remark(
     "recomputed",
-    "An earlier version saved these scores, and treated such samples otherwise, so the statistics "
-    "were computed again from the samples. Call {from_samples} again to see them.",
+    "An earlier version saved these scores, and treated such samples otherwise, so this result was "
+    "computed afresh from the samples. Call {from_samples} again to bring the scores up to date.",
 )
 
 
@@ -36,5 +36,6 @@ def with_draws(stored: Scores, recipe: dict[str, Any], version: str | None) -> S
         )
     if is_current:
         return replace(stored, draws=remade.draws)
+    is_same = is_same and not (remade.draws and remade.draws.cases)
     notes = remade.notes if is_same else (*remade.notes, _RECOMPUTED)
     return replace(remade, labels=stored.labels, features=stored.features, notes=notes)

@@ -65,7 +65,7 @@ def test_the_test_succeeds_whatever_its_verdict(sparsest, z, k0, verdict):
 
 def test_a_bound_that_rests_on_sigma_gets_a_note(sparsest, write, z):
     write("wide.csv", z=1.3 * z[200:])
-    assert "vanishes" in " ".join(sparsest("estimate wide.csv --json").json["notes"])
+    assert "rests_on_sigma" in sparsest("estimate wide.csv --json").json["note_codes"]
     write("narrow.csv", z=0.5 * z)
     assert "The bound rises" in sparsest("estimate narrow.csv").text
     assert "on most data" in sparsest("estimate z.csv --method minimax").text
@@ -76,7 +76,7 @@ def test_a_refused_second_reading_is_explained(sparsest, write, z):
     write("masked.csv", z=np.append(z, np.zeros(3000)))
     found = sparsest("estimate masked.csv --json").json
     assert found["unknown_sigma"] is None
-    assert "no bound for unknown sigma" in found["notes"][-1]
+    assert found["note_codes"][-1] == "no_unknown_sigma"
     assert "no bound for unknown sigma" in sparsest("estimate masked.csv").text
     assert "--sigma" in sparsest("estimate masked.csv --sigma unknown").error
 

@@ -120,3 +120,75 @@ def test_missing_python_is_explained(r, tmp_path):
     absent = r.script(FIRST_CALL, folder=tmp_path, RETICULATE_PYTHON=str(tmp_path / "none"))
     assert "Python could not be started" in absent.stdout
     assert "install_sparsest(" in absent.stdout
+    assert str(tmp_path / "none") in absent.stdout
+
+
+# It stands in for reticulate from 1.41 on, and tells which Python would start, and with what. Its
+# order is that of py_discover_config(): the variable, use_python(), ./.venv, the fallback.
+NEWER_RETICULATE = """
+asked <- new.env()
+py_available <- function() FALSE
+virtualenv_root <- function() Sys.getenv("WORKON_HOME")
+use_python <- function(python) asked$python <- python
+py_require <- function(packages, python_version) asked$packages <- packages
+py_discover_config <- function(required_module) {
+  found <- c(
+    RETICULATE_PYTHON = Sys.getenv("RETICULATE_PYTHON"),
+    "use_python() function" = asked$python,
+    "'./.venv' existing in the current working directory" = if (dir.exists(".venv")) ".venv",
+    RETICULATE_PYTHON_FALLBACK = Sys.getenv("RETICULATE_PYTHON_FALLBACK"),
+    py_require = asked$packages
+  )
+  found <- found[nzchar(found)][1]
+  has_it <- file.exists(file.path(found, required_module))
+  list(python = unname(found), forced = names(found), required_module_path = if (has_it) "here")
+}
+import <- function(module) list(answer = py_discover_config("sparsest")$python)
+"""
+
+
+def test_which_python_a_newer_reticulate_starts(r, tmp_path):
+    mock, library = tmp_path / "reticulate", tmp_path / "library"
+    (mock / "R").mkdir(parents=True)
+    (mock / "R" / "all.R").write_text(NEWER_RETICULATE)
+    (mock / "NAMESPACE").write_text('exportPattern(".")\n')
+    (mock / "DESCRIPTION").write_text("Package: reticulate\nVersion: 1.46.0\n")
+    shutil.copytree(r.library / "sparsest", library / "sparsest")
+    r.command("R", "CMD", "INSTALL", "-l", library, mock, folder=tmp_path)
+    code = """
+    # What remotes::install_git() records.
+    path <- system.file("Meta", "package.rds", package = "sparsest")
+    about <- readRDS(path)
+    about$DESCRIPTION[c("RemoteUrl", "RemoteSha")] <- c("file:///repository", "abc")
+    saveRDS(about, path)
+    show <- function() writeLines(sparsest:::connect_reticulate())
+    show()
+    dir.create("envs/r-sparsest/bin", recursive = TRUE)
+    invisible(file.create("envs/r-sparsest/bin/python"))
+    dir.create(".venv")
+    show()
+    dir.create(".venv/sparsest")
+    show()
+    reticulate::use_python("chosen")
+    show()
+    stopifnot(!nzchar(Sys.getenv(c("RETICULATE_PYTHON", "RETICULATE_PYTHON_FALLBACK"))))
+    """
+    setting = {"R_LIBS": str(library), "RETICULATE_PYTHON": None, "WORKON_HOME": "envs"}
+    assert r.script(code, folder=tmp_path, **setting).stdout.splitlines() == [
+        "sparsest[files] @ git+file:///repository@abc",
+        "envs/r-sparsest/bin/python",
+        ".venv",
+        "chosen",
+    ]
+
+
+@pytest.mark.parametrize("own", [None, "/opt/mine/lib"])
+def test_the_installer_runs_python_without_the_library_path_of_r(r, tmp_path, own):
+    code = """
+    before <- Sys.getenv("LD_LIBRARY_PATH")
+    probe <- "import os, ssl; print(os.environ.get('LD_LIBRARY_PATH'))"
+    stopifnot(sparsest:::python_succeeds(commandArgs(TRUE), c("-c", probe)))
+    stopifnot(identical(Sys.getenv("LD_LIBRARY_PATH"), before))
+    """
+    done = r.script(code, sys.executable, folder=tmp_path, LD_LIBRARY_PATH=own)
+    assert done.stdout == f"{own}\n"

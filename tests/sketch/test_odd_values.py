@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from sparsest import InputError, Sketch, estimate_sparsity
 from sparsest.methods.dataset import dataset_of
 from sparsest.zscores import from_log10_pvalues, from_pvalues
+from tests.notes import facts
 from verification.studies.roundings import (
     as_pvalues,
     decimals,
@@ -79,21 +80,23 @@ def test_a_p_of_zero_among_rounded_ones_is_no_discovery(record):
     p = record(np.random.default_rng(2).random(200))
     result = estimate_sparsity(from_pvalues(np.append(p, 0)), alpha=0.01)
     assert result.lower_bound == 0
-    assert any("1 p-value is 0, which is read as p <" in note for note in result.notes)
+    assert 0 < facts(result, "zero_pvalues")[1] < 1
 
 
 def test_top_hits_that_are_all_printed_as_zero_prove_only_what_their_step_does():
     zeros, options = from_pvalues(np.zeros(20)), {"total_tests": 100_000}
     result = estimate_sparsity(zeros, **options)
     assert result.lower_bound == 0
-    assert any("prove nothing" in note and "resolution" in note for note in result.notes)
+    assert len(facts(result, "zero_pvalues")) == 1  # No limit is known.
     assert bound(from_pvalues([0.0] * 19 + [0.001]), **options) == 0
     assert [bound(zeros, resolution=step, **options) for step in (1e-3, 1e-12, 0)] == [0, 20, 20]
 
 
 def test_permutation_pvalues_are_named_only_if_they_reach_zero():
     def advised(y):
-        return any("(b + 1) / (B + 1)" in note for note in estimate_sparsity(y).notes)
+        return any(
+            note.code == "zero_pvalues" and note.facts[-1] for note in estimate_sparsity(y).notes
+        )
 
     z = noise(11_000)
     assert advised(as_pvalues(permutations(100))(z))
@@ -105,13 +108,13 @@ def test_two_sided_pvalues_are_never_said_to_be_one_sided():
     p = 2 * ndtr(-np.abs(noise(1000)))
     assert Sketch.from_values(from_pvalues(p.round(8))).reading().notes == ()
     (note,) = Sketch.from_values(from_pvalues(2 * digits(2)(p / 2))).reading().notes
-    assert "one-sided p-values rounded to 2 significant digits, then doubled" in note
+    assert note.facts == ("one-sided p-values rounded to 2 significant digits, then doubled",)
 
 
 def test_plateaus_of_adjusted_pvalues_are_named():
     p = np.sort(2 * ndtr(-np.abs(shifted(2000, 0.2))))
     adjusted = np.minimum.accumulate((p * p.size / np.arange(1, p.size + 1))[::-1])[::-1]
-    assert "unadjusted" in Sketch.from_values(from_pvalues(adjusted)).reading().notes[0]
+    assert facts(Sketch.from_values(from_pvalues(adjusted)).reading(), "ties") != ("",)
 
 
 def test_an_error_in_the_last_place_leaves_a_pvalue_valid():

@@ -14,6 +14,7 @@ from sparsest._lib.tally import grid_value
 from sparsest.data import scores_of
 from sparsest.sketch.rounding.rules import Digits
 from sparsest.zscores import from_effects, from_pvalues
+from tests.notes import codes, facts
 from verification.studies.roundings import (
     as_chisq,
     as_effects,
@@ -175,7 +176,7 @@ def test_shards_are_read_together_as_their_values_are():
     np.testing.assert_array_equal(
         merged.cut(INDICES).fewest, checked_cut(np.concatenate(parts), truth).fewest
     )
-    assert "steps of 0.1" in merged.notes[0]
+    assert "0.1" in facts(merged, "rounding_in_part")[0].split()
 
 
 def test_moved_edges_depend_on_the_rule_alone():
@@ -219,7 +220,7 @@ def test_a_handful_of_values_has_a_step_of_at_most_one():
     tens = reading_of([0.0] * 950 + [10.0] * 50)
     assert (tens.resolution, tens.zero_edge) == (1, 0.5)
     assert 9.49 < tens.floor_of_largest(np.array([50]))[0] <= 9.5
-    assert any("above 1" in note for note in tens.notes)
+    assert "few_distinct" in codes(tens)
     assert 4.49 < reading_of([5.0]).floor_of_largest(np.array([1]))[0] <= 4.5
     assert reading_of([1e-200, 3e-200 * math.pi]).worst_error(1) < 1e-200
 
@@ -255,7 +256,7 @@ def test_a_stated_step_covers_values_that_are_not_its_multiples():
     truth = true_scores(400)
     values = truth + np.random.default_rng(7).uniform(-0.05, 0.05, truth.size)
     checked_cut(values, truth, 0.1)
-    assert "not multiples" in reading_of(values, 0.1).notes[0]
+    assert "rounding_off_step" in codes(reading_of(values, 0.1))
 
 
 def test_a_stated_step_does_not_hide_a_coarser_one():

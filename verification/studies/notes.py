@@ -17,6 +17,7 @@ from tqdm import tqdm
 from sparsest._lib.arrays import Floats
 from sparsest.analysis import Request, prepare
 from sparsest.diagnostics.notes import doubts
+from sparsest.errors import Note
 from sparsest.model.scale import Sigma, scale_of
 from sparsest.sketch import Sketch
 from sparsest.zscores import from_chisq, from_effects, from_pvalues
@@ -50,7 +51,7 @@ class Scenario:
     df: float | None = None
     change: Callable[[Floats], Floats] | None = None
     sigmas: tuple[Sigma, ...] = (1.0, "unknown")
-    phrase: str = ""
+    code: str = ""
 
     def can_draw(self, n: int) -> bool:
         return n <= _MOST_DRAWN or (self.df is None and self.change is None)
@@ -88,29 +89,27 @@ SOUND = (
     Scenario("effects and errors, three decimals", 0.1, 3, change=_as_effects),
 )
 FAULTY = (
-    Scenario("noise of 0.8 sigma", change=lambda y: 0.8 * y, sigmas=(1.0,), phrase="too narrow"),
-    Scenario("noise of 1.4 sigma", change=lambda y: 1.4 * y, sigmas=(1.0,), phrase="much wider"),
-    Scenario("shifted by 0.3", 1, 0.3, phrase="shifted"),
-    Scenario("5% masked to 0", change=lambda y: _masked(y, 0.05), phrase="exactly 0"),
-    Scenario(
-        "5% masked, two decimals", step=0.01, change=lambda y: _masked(y, 0.05), phrase="exactly 0"
-    ),
-    Scenario("5% at p = 1", change=lambda y: _as_pvalues(_masked(y, 0.05)), phrase="are 1"),
-    Scenario("only p < 0.05", 0.5, 2, change=lambda y: y[np.abs(y) > 1.96], phrase="top hits"),
-    Scenario("all means at 3", 1, 3, sigmas=("unknown",), phrase="mostly signal"),
+    Scenario("noise of 0.8 sigma", change=lambda y: 0.8 * y, sigmas=(1.0,), code="narrow"),
+    Scenario("noise of 1.4 sigma", change=lambda y: 1.4 * y, sigmas=(1.0,), code="wide"),
+    Scenario("shifted by 0.3", 1, 0.3, code="shifted"),
+    Scenario("5% masked to 0", change=lambda y: _masked(y, 0.05), code="spike"),
+    Scenario("5% masked, two decimals", step=0.01, change=lambda y: _masked(y, 0.05), code="spike"),
+    Scenario("5% at p = 1", change=lambda y: _as_pvalues(_masked(y, 0.05)), code="spike"),
+    Scenario("only p < 0.05", 0.5, 2, change=lambda y: y[np.abs(y) > 1.96], code="top_hits"),
+    Scenario("all means at 3", 1, 3, sigmas=("unknown",), code="hollow"),
 )
 
 
-def notes_of(scenario: Scenario, n: int, runs: int) -> Iterator[tuple[str, float]]:
-    """Yield the notes of each run under each sigma as one text, with the seconds they took."""
+def notes_of(scenario: Scenario, n: int, runs: int) -> Iterator[tuple[tuple[Note, ...], float]]:
+    """Yield the notes of each run under each sigma, with the seconds they took."""
     rng = np.random.default_rng([n, *scenario.name.encode()])
     for _ in range(runs):
         sketch = scenario.draw(n, rng)
         analysis, _ = prepare(Request(sketch, df=scenario.df))
         for sigma in scenario.sigmas:
             start = time.process_time()
-            notes = list(doubts(analysis.data, replace(analysis.model, scale=scale_of(sigma))))
-            yield " ".join(notes), time.process_time() - start
+            notes = tuple(doubts(analysis.data, replace(analysis.model, scale=scale_of(sigma))))
+            yield notes, time.process_time() - start
 
 
 def _table(scenarios: tuple[Scenario, ...], runs: int, seconds: list[float]) -> Iterator[str]:
@@ -121,7 +120,9 @@ def _table(scenarios: tuple[Scenario, ...], runs: int, seconds: list[float]) -> 
         for n in SIZES:
             count = runs if n < _MOST_DRAWN else max(1, runs // 25)
             found = list(notes_of(scenario, n, count)) if scenario.can_draw(n) else []
-            spoken = sum(bool(text) and scenario.phrase in text for text, _ in found)
+            spoken = sum(
+                any(scenario.code in ("", note.code) for note in notes) for notes, _ in found
+            )
             seconds += [taken for _, taken in found]
             cells.append(f"{spoken} / {len(found)}" if found else "")
         yield "| " + " | ".join(cells) + " |"

@@ -12,6 +12,7 @@ from sparsest.methods.checks.fit import fit_pvalue, is_light_bell
 from sparsest.methods.sharp import bounds
 from sparsest.model.noise import Noise
 from sparsest.zscores import from_pvalues
+from tests.notes import codes, facts
 from verification.studies import false_alarms
 from verification.studies.drawn_counts import draw_sketch
 
@@ -25,10 +26,6 @@ def mixture(n, share, mean):
     return np.random.default_rng(n).normal(size=n) + mean * (np.arange(n) < share * n)
 
 
-def says(result, words):
-    return any(words in note for note in result.notes)
-
-
 def unchecked(y, **options):
     analysis, row = prepare(Request(y, **options))
     problem = row.method.problem(analysis)
@@ -40,7 +37,7 @@ def test_light_tails_are_named_and_not_counted(sigma):
     y = light_tailed()
     found = estimate_sparsity(y, sigma=sigma)
     assert found.lower_bound == 0 < 4000 < unchecked(y, sigma=sigma)
-    assert says(found, "Correlation and non-Gaussian noise")
+    assert {"misfit", "narrow", "light_tails"} & set(codes(found))
     assert estimate_sparsity(Sketch.from_values(y), sigma=sigma).notes == found.notes
 
 
@@ -94,7 +91,7 @@ def test_top_hits_keep_their_bound(method):
     hits, options = from_pvalues(p[p < 0.3]), {"total_tests": 3000, "method": method}
     found = estimate_sparsity(hits, **options)
     assert found.lower_bound == unchecked(hits, **options) > 400
-    assert not says(found, "stand out")
+    assert not {"misfit", "hole", "light_tails"} & set(codes(found))
 
 
 def test_the_light_tailed_example_never_slips_through():
@@ -113,8 +110,8 @@ def test_effects_in_under_a_third_of_the_means_never_make_tails_light(share, one
 
 def test_a_bound_from_the_shape_alone_says_so():
     weak, strong = (estimate_sparsity(mixture(12_625, *signal)) for signal in ((1, 0.5), (0.1, 4)))
-    assert says(weak, "exactly Gaussian")
-    assert not says(strong, "exactly Gaussian")
+    assert "rests_on_shape" in codes(weak)
+    assert "rests_on_shape" not in codes(strong)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +129,7 @@ def test_a_hole_is_named_and_not_counted(pvalues, place, n):
     y = from_pvalues(pvalues(np.random.default_rng(1).random(n)))
     found = estimate_sparsity(y)
     assert found.lower_bound == 0 < n / 10 < unchecked(y)
-    assert says(found, place)
+    assert place in " lie ".join(facts(found, "hole"))
 
 
 def test_signal_beside_a_hole_still_counts():
@@ -145,7 +142,7 @@ def test_the_file_of_filtered_pvalues(tmp_path):
     np.savetxt(tmp_path / "p.txt", p[p < 0.95], fmt="%.6g", header="P", comments="")
     found = estimate_sparsity(read(tmp_path / "p.txt"))
     assert (found.lower_bound, found.n) == (0, np.count_nonzero(p < 0.95))
-    assert says(found, "none lie above 0.95")
+    assert "hole" in codes(found)
 
 
 @pytest.mark.parametrize("name", false_alarms.PVALUES)
@@ -179,4 +176,4 @@ def test_counts_do_not_take_light_tails_for_a_small_sigma():
     # Unchecked, they give over 3,000 here.
     found = estimate_sparsity(light_tailed(100_000), sigma="unknown", method="counts")
     assert found.lower_bound == 0
-    assert "lighter tails" in " ".join(found.notes)
+    assert "light_tails" in codes(found)

@@ -11,6 +11,7 @@ from sparsest.analysis import Request, prepare
 from sparsest.methods.sharp import profile
 from sparsest.methods.sharp.method import SHARP
 from sparsest.zscores import ZScores
+from tests.notes import codes
 
 Y = np.random.default_rng(0).standard_normal(400)
 
@@ -68,7 +69,7 @@ def test_the_papers_method_ignores_rounding_up_to_half_sigma_over_root_n(sigma, 
             estimate_sparsity(y, sigma=sigma, **options)
     else:
         notes = sparsity_test(y, 0, sigma=sigma, **options).notes
-        assert any("may be off by" in note for note in notes) == material
+        assert ("rounding_allowance" in codes(notes)) == material
 
 
 def test_the_papers_method_measures_an_unknown_sigma_by_the_lower_quartile():
@@ -84,4 +85,4 @@ def test_the_papers_method_measures_an_unknown_sigma_by_the_lower_quartile():
 def test_the_papers_method_sees_significant_digits_in_large_units():
     y = np.array([float(f"{value:.2g}") for value in 1e4 * Y])
     notes = estimate_sparsity(y, method="minimax", sigma=1e4).notes
-    assert any("may be off by" in note for note in notes)
+    assert "rounding_allowance" in codes(notes)

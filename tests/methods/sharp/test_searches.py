@@ -15,6 +15,7 @@ from sparsest.methods.sharp import bounds, plan, search, unknown
 from sparsest.methods.sharp.bounds import Problem
 from sparsest.model.noise import Noise
 from sparsest.model.scale import scale_of
+from tests.notes import codes
 
 GRID = 2.0**-32
 
@@ -179,7 +180,7 @@ def test_a_range_gets_the_documented_mix_of_three_results(sigma, signals):
     ranged, lowest, free = (search.smallest_accepted(tests, 0.05) for tests in three)
     bound = bounds.lower_bound(problem, scale_of(sigma), 0.05)
     assert bound.value == max(free, min(ranged, lowest))
-    outside = any("outside the given range" in note for note in bound.notes)
+    outside = "outside_range" in codes(bound)
     assert outside == (lowest < free < ranged)
     assert outside or sigma[0] <= bound.sigma_at_bound <= sigma[1]
     if ranged <= lowest:

@@ -11,6 +11,7 @@ from sparsest.methods.sharp import plan
 from sparsest.methods.sharp.bounds import Problem
 from sparsest.methods.sharp.unknown import WHOLE_LINE, stretches_covering
 from sparsest.model.noise import Noise
+from tests.notes import codes
 
 
 def mixture(n, k, size, seed=0):
@@ -72,7 +73,7 @@ def test_a_range_that_is_too_high_falls_back_on_unknown():
     y = mixture(10_000, 500, 4.0)
     ranged = estimate_sparsity(y, sigma=(2, 3))
     assert ranged.lower_bound == estimate_sparsity(y, sigma="unknown").lower_bound > 400
-    assert any("outside the given range" in note for note in ranged.notes)
+    assert "outside_range" in codes(ranged)
 
 
 @pytest.mark.parametrize("method", ["sharp", "counts"])
@@ -136,7 +137,7 @@ def test_coarsely_rounded_values_do_as_well_in_any_units():
 
 def test_a_dense_answer_says_that_it_rests_on_the_shape_of_the_noise():
     flat = np.random.default_rng(0).uniform(-1, 1, 5000)
-    assert any("Over a third" in note for note in estimate_sparsity(flat, sigma="unknown").notes)
+    assert "dense" in codes(estimate_sparsity(flat, sigma="unknown"))
     assert estimate_sparsity(mixture(5000, 1000, 5.0), sigma="unknown").notes == ()
 
 
