@@ -42,40 +42,62 @@ def from_samples(
     Parameters
     ----------
     x : array, data frame, AnnData, sparse matrix or images
-        Samples by features. Memory-mapped and Dask arrays are read by blocks of features.
-    design : labels or numbers, optional
-        The variable to test. Two groups give t (the second level minus the first), more give F,
-        and numbers give the t of a slope. Left out, each mean is tested against 0. A Series or a
-        dict is matched to the samples by name. With an AnnData, it may name a column of `obs`.
-    covariates : table, optional
+        Samples by features. Sparse, memory-mapped and Dask arrays are read by blocks of features.
+    design : formula, labels, numbers or a column's name, optional
+        A formula such as ``"~ batch + group"``, or the one variable to test. Two groups give t
+        (the second level minus the first), more give F, and numbers give the t of a slope. Left
+        out, each mean is tested against 0. A Series or a dict is matched to the samples by name.
+    covariates : table or names of columns, optional
         Numbers or labels to adjust for, one row a sample, or a dict of such columns.
-    strata : labels, optional
+    strata : labels or a column's name, optional
         Pairs or batches. Each has a mean of its own, and samples change places only within them.
     scheme : {"auto", "permutation", "sign_flip", "rotation"}
         "auto" takes the exact scheme with the weakest assumption that has 100 distinct draws.
     draws : int
-        How many draws to make. A group with no more than that is enumerated instead.
+        How many draws to make, up to 2,000,000. A design with no more than that is enumerated.
     rng : int or Generator, optional
-        The seed of the draws, or the source of one. It is recorded as `draws.seed`.
+        The seed of the draws and of thinning, or the source of one. It is kept as `draws.seed`.
     coef : name, position or a list of them, optional
-        Makes `design` a model matrix, taken as it is, and picks the columns to test.
-    equal_var : bool
-        False gives Welch's t, for two groups without covariates or strata.
-    moderated : bool or (df, variance)
-        Shrinks the variances towards a prior, fitted as by limma or given. With a fitted prior
-        the level is approximate.
+        The term or the columns to test. Left out of a formula, it is the last term. A `design`
+        that is no formula is then a model matrix, taken as it is.
+    equal_var : {"auto", True, False}
+        "auto" checks spread and skew, and guards the bound if either would mislead it. False
+        always guards, and gives Welch's t for two groups. True never does.
+    moderated : "auto", bool or (df, variance)
+        Shrinks the variances towards a prior, fitted as by limma or given. "auto" does so for
+        counts and abundances. With a fitted prior the level is approximate.
     mask : image or path, optional
         The voxels to test.
     samples, labels : sequence, optional
         The names of the samples and of the features, in place of any that `x` has.
     progress : bool
         Whether a terminal shows a bar while the draws of a long run are counted.
+    data : data frame or mapping of columns, optional
+        The sample sheet, whose columns the other arguments name. An AnnData has its `obs`.
+    contrast : weights, or (variable, level, reference), optional
+        What to test in place of `coef`: weights for the model's columns, or two levels.
+    subject : labels or a column's name, optional
+        Samples with one label are not independent, as with repeated measures or single cells.
+    drop_missing : bool
+        Leave out the samples that lack a value for a variable of the design.
+    kind : {"auto", "counts", "abundances", "measurements"}
+        Counts of reads, whole or estimated; positive values that are not logged, such as TPM or
+        intensities; or values to take as they are. "auto" judges by the values, and says how.
+    size_factors : numbers or a column's name, optional
+        One for each sample of counts or abundances, in place of the estimated ones.
+    shift : "unknown" or 0, optional
+        With "unknown" the bound holds whatever common factor separates the groups, and 0 trusts
+        the normalisation. Left out, it is 0 for measurements and otherwise unknown.
+    factors : int or "auto"
+        How many hidden factors to remove, anew for every draw.
+    layer : str, optional
+        The layer of an AnnData to use, or "raw" for its `.raw`.
 
     Returns
     -------
     Scores
         t statistics, or the z-scores of the F tests' p-values, with their `draws`. A feature that
-        is constant or has a missing value keeps its place as NaN, and `notes` counts them.
+        is constant, too rare or too often missing keeps its place as NaN, and `notes` counts them.
 
     References
     ----------

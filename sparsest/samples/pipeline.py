@@ -16,6 +16,7 @@ from sparsest.samples.guards import Guard, guard_for
 from sparsest.samples.prepare.choice import kind_note, readings_of, scaled_for
 from sparsest.samples.prepare.kinds import MEASUREMENTS
 from sparsest.samples.prepare.options import Preparation
+from sparsest.samples.prepare.recovery import depth_matters
 from sparsest.samples.prepare.rows import rows_of
 from sparsest.samples.prepare.scaled import Scaled
 from sparsest.samples.prepare.shifts import open_shifts
@@ -38,6 +39,8 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
     readings = readings_of(study, preparation.kind)
     for reading in readings:
         own, design = designed(reading, question)
+        if own.is_fallback and not depth_matters(own, design):
+            continue
         if not _compares_samples(design):
             if reading is not readings[-1]:
                 continue

@@ -75,7 +75,10 @@ class Values:
     def glance(self, most: int) -> Floats:
         """Return features that are evenly spread over the matrix: about `most` values, or all."""
         wanted = max(most // self.rows, _FEWEST_SEEN)
-        return np.asarray(self.gathered(_Every(-(-self.shape[1] // wanted))))
+        stride = -(-self.shape[1] // wanted)
+        if not self.steps:
+            return np.asarray(Values.of(self.source[:, ::stride]).gathered(_Every(1)))
+        return np.asarray(self.gathered(_Every(stride)))
 
     def totals(self) -> Floats:
         """Return the sum of each sample's values, without those that are missing."""

@@ -76,6 +76,8 @@ FORMS = {
     "CPM": lambda x: (1e6 * x / x.sum(axis=1, keepdims=True)).round(3),
     "normalised counts": lambda x: x / size_factors(x)[:, None],
     "TPM": tpm,
+    "log-CPM of voom": lambda x: np.log2((x + 0.5) / x.sum(axis=1, keepdims=True) * 1e6).round(5),
+    "log1p of scanpy": lambda x: np.log1p(x / x.sum(axis=1, keepdims=True) * 1e4),
     "in doubt": lambda x: np.random.default_rng(x[0]).poisson(np.outer(3**GROUP, [50] * N)),
 }
 
@@ -86,6 +88,18 @@ def test_depth_is_no_difference(form):
     runs = [FORMS[form](counts(seed, ratio=4)) for seed in range(4)]
     assert sum(estimate_sparsity(scored(x)).lower_bound > 0 for x in runs) <= 2
     assert max(estimate_sparsity(scored(x)).lower_bound for x in runs) < 20
+
+
+def test_log_cpm_of_like_depths_stay_as_they_are():
+    x = np.log2((C + 0.5) / C.sum(axis=1, keepdims=True) * 1e6)
+    scores = scored(x)
+    np.testing.assert_array_equal(scores.values, scored(x, kind="measurements").values)
+    assert "counts_recovered" not in codes(scores) and estimate_sparsity(scores).exact
+
+
+@pytest.mark.parametrize("form", ["CPM", "normalised counts"])
+def test_counts_are_recovered_from_their_multiples(form):
+    np.testing.assert_allclose(scored(FORMS[form](C)).values, scored(C).values, atol=1e-9)
 
 
 def test_a_third_of_the_genes_may_move_one_way():

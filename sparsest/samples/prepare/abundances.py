@@ -14,42 +14,8 @@ from sparsest.samples.prepare.scaled import Scaled
 from sparsest.samples.study import Study
 
 # Below about so many reads, the logarithm's mean depends on the depth, which is unknown here.
-FEWEST_READS = 10
+_FEWEST_READS = 10
 _VALUES_SEEN = 1 << 19
-# The least values of each sample that must lie on a lattice, and how closely, in its steps.
-_LEAST_VALUES, _ON_LATTICE = 30, 0.05
-
-
-@dataclass(frozen=True)
-class _Counted:
-    units: Floats
-
-    def __call__(self, start: int, block: Floats) -> Floats:
-        return np.asarray(np.rint(block / self.units[:, None]))
-
-
-def as_counts(study: Study) -> Study | None:
-    """Return the counts, if each sample is whole numbers times a unit of its own, as CPM are."""
-    units = []
-    for row in study.values.glance(_VALUES_SEEN):
-        least = np.unique(row[row > 0])[:_LEAST_VALUES]
-        if len(least) < 5:
-            return None
-        unit = np.diff(least, prepend=0).min()
-        steps = np.rint(least / unit)
-        unit = least @ steps / (steps @ steps)
-        if steps[0] > 100 or np.abs(least / unit - np.rint(least / unit)).max() > _ON_LATTICE:
-            return None
-        units.append(unit)
-    if np.ptp(units) <= 1e-3 * max(units):  # One unit for all is only the rounding of the file.
-        return None
-    sizes = None if study.size_factors is None else study.size_factors / units
-    note = remark(
-        "counts_recovered",
-        "Each sample is whole numbers times a factor of its own, so those numbers were used.",
-    )
-    values = study.values.then(_Counted(np.array(units)))
-    return replace(study, values=values, size_factors=sizes, kind="counts").noting(note)
 
 
 @dataclass(frozen=True)
@@ -79,7 +45,7 @@ def scaled_abundances(study: Study, design: Design) -> Scaled:
     # shallowest sample is 0, that share of the features has a mean below about one of its reads.
     zeros = (seen == 0).mean(axis=1).max(initial=0)
     limit = float(np.quantile(means[means > 0], zeros)) if zeros else 0.0
-    is_rare = (means < FEWEST_READS * limit) | (means == 0)
+    is_rare = (means < _FEWEST_READS * limit) | (means == 0)
     is_rare &= True if study.left_out is None else ~study.left_out
     study = replace(without(study, is_rare), levels=np.log2(np.where(means > 0, means, 1)))
     if are_intensities:
@@ -95,7 +61,7 @@ def scaled_abundances(study: Study, design: Design) -> Scaled:
             remark(
                 "left_out_rare",
                 template,
-                FEWEST_READS * limit,
+                _FEWEST_READS * limit,
                 counted(int(is_rare.sum()), "feature"),
             )
         )

@@ -9,10 +9,11 @@ from sparsest._lib.wording import listed, quoted
 from sparsest.errors import InputError, Note, Term, remark
 from sparsest.samples.design import Design
 from sparsest.samples.prepare import depths
-from sparsest.samples.prepare.abundances import as_counts, scaled_abundances
+from sparsest.samples.prepare.abundances import scaled_abundances
 from sparsest.samples.prepare.counts import scaled_counts
 from sparsest.samples.prepare.features import without, without_summaries
 from sparsest.samples.prepare.kinds import ABUNDANCES, COUNTS, MEASUREMENTS, kinds_of
+from sparsest.samples.prepare.recovery import recovered
 from sparsest.samples.prepare.scaled import Scaled
 from sparsest.samples.study import Study
 from sparsest.samples.values import Blocks
@@ -34,9 +35,12 @@ def readings_of(study: Study, kind: str) -> list[Study]:
     kinds = (stated,) if stated else kinds_of(study)
     if study.size_factors is not None and MEASUREMENTS in kinds:
         kinds = kinds[:1]
-    if MEASUREMENTS not in kinds and (counts := as_counts(study)) is not None:
-        return [counts]
-    return [replace(study, kind=each) for each in kinds]
+    readings = [replace(study, kind=each) for each in kinds]
+    if MEASUREMENTS not in kinds:
+        return [recovered(study) or readings[0]]
+    if len(kinds) == 1 and study.grid is None and (counts := recovered(study, is_logged=True)):
+        return [replace(counts, is_fallback=True), *readings]
+    return readings
 
 
 def scaled_for(study: Study, design: Design, seed: int, *, is_shift_unknown: bool) -> Scaled:

@@ -19,7 +19,7 @@ from sparsest.samples.prepare.scaled import Scaled, directions_of
 from sparsest.samples.prepare.shifts import common_shift
 from sparsest.samples.study import Study
 
-PSEUDOCOUNT = 2.0
+_PSEUDOCOUNT = 2.0
 # A feature needs so many reads in all, after thinning, from so many samples.
 _FEWEST_READS, _FEWEST_SAMPLES = 20, 2
 # A sample this much shallower than its like would take others down with it, and add mostly noise.
@@ -77,7 +77,7 @@ def scaled_counts(study: Study, design: Design, seed: int) -> Scaled:
         study = study.noting(
             remark("left_out_rare", template, _FEWEST_READS, counted(int(is_rare.sum()), "feature"))
         )
-    return Scaled(study, design, np.log2(sizes), PSEUDOCOUNT)
+    return Scaled(study, design, np.log2(sizes), _PSEUDOCOUNT)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class _Summary:
     def __call__(self, start: int, block: Floats) -> Floats:
         known = np.maximum(np.isfinite(block).T @ np.ones(len(block)), 1)
         block = np.nan_to_num(block, copy=False, posinf=0)
-        levels = np.log2((1 / self.sizes) @ block / known + PSEUDOCOUNT)
+        levels = np.log2((1 / self.sizes) @ block / known + _PSEUDOCOUNT)
         return np.array([block.sum(axis=0), (block > 0).sum(axis=0), levels])
 
 

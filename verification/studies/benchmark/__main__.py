@@ -12,6 +12,7 @@ from tqdm import tqdm
 
 from verification.studies.benchmark import (
     calls,
+    counts,
     discoveries,
     from_r,
     gwas,
@@ -29,6 +30,7 @@ JOBS: dict[str, Callable[[Setting], Iterator[Row]]] = {
     "r": from_r.beside_r_packages,
     "gwas": gwas.gwas_table,
     "samples": samples.from_sample_matrices,
+    "counts": counts.from_counts,
     "discoveries": discoveries.discoveries,
     "stream": streams.streamed,
     "dask": streams.on_dask,

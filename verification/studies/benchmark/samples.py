@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,10 @@ _DRAWS = 999
 _SIZES = ((12_625, 79, 6, _DRAWS), (200_000, 100, 4, 50))
 
 
-def _whole_call(x: Floats, labels: Ints, draws: int = _DRAWS) -> None:
-    sparsest.estimate_sparsity(from_samples(x, labels, draws=draws, rng=0, progress=False))
+def whole_call(x: Any, labels: Ints, draws: int = _DRAWS, **options: Any) -> None:
+    sparsest.estimate_sparsity(
+        from_samples(x, labels, draws=draws, rng=0, progress=False, **options)
+    )
 
 
 def _sanssouci(x: Floats, labels: Ints, draws: int) -> None:
@@ -45,7 +48,7 @@ def _nilearn(x: Floats, labels: Ints) -> None:
     permuted_ols(labels[:, None].astype(float), x, n_perm=_DRAWS, random_state=0)
 
 
-def _peak_megabytes(work: Callable[[], object]) -> float:
+def peak_megabytes(work: Callable[[], object]) -> float:
     tracemalloc.start()
     try:
         work()
@@ -61,8 +64,8 @@ def from_sample_matrices(setting: Setting) -> Iterator[Row]:
         x = rng.standard_normal((count, setting.size(features)))
         x[:, ::50] += labels[:, None]
         job = f"{x.shape[1]:,} features by {count} samples, {_DRAWS} draws"
-        call = partial(_whole_call, x, labels)
-        yield within_memory(f"{job}, extra memory", _peak_megabytes(call), 200)
+        call = partial(whole_call, x, labels)
+        yield within_memory(f"{job}, extra memory", peak_megabytes(call), 200)
         product = partial(np.matmul, rng.standard_normal((_DRAWS, count)), x)
         seconds, baseline = best_of(3, call, product)
         yield within_ratio(job, seconds, baseline, "the matrix product", limit)
@@ -70,17 +73,17 @@ def from_sample_matrices(setting: Setting) -> Iterator[Row]:
             import_module("sanssouci")
             slow = seconds_of(partial(_sanssouci, x, labels, peer_draws)) * _DRAWS / peer_draws
             basis = "" if peer_draws == _DRAWS else f", scaled from {peer_draws} draws"
-            yield _faster(f"{job}, against sanssouci{basis}", seconds, slow, 30)
+            yield faster(f"{job}, against sanssouci{basis}", seconds, slow, 30)
         if "nilearn" not in absent:
             import_module("nilearn.mass_univariate")
             slow = seconds_of(partial(_nilearn, x, labels))
-            yield _faster(f"{job}, against nilearn's `permuted_ols`", seconds, slow, 1)
-    many = _peak_megabytes(partial(_whole_call, x, labels, 5 * _DRAWS))
+            yield faster(f"{job}, against nilearn's `permuted_ols`", seconds, slow, 1)
+    many = peak_megabytes(partial(whole_call, x, labels, 5 * _DRAWS))
     yield within_memory(f"the same with {5 * _DRAWS:,} draws, extra memory", many, 200)
     if absent:
         raise UnavailableError(f"to compare with them, run `pip install {' '.join(absent)}`")
 
 
-def _faster(job: str, seconds: float, peer: float, least: float) -> Row:
+def faster(job: str, seconds: float, peer: float, least: float) -> Row:
     measured = f"{peer / seconds:.3g} times faster ({duration(seconds)} against {duration(peer)})"
     return Row(job, measured, f"at least {least:g} times faster", peer >= least * seconds)

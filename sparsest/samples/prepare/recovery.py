@@ -1,0 +1,76 @@
+"""The counts behind CPM, proportions, normalised counts and their logarithms.
+
+Dividing by the depth leaves each sample on a lattice, whose step is the worth of one read.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sparsest._lib.arrays import Floats
+from sparsest.errors import remark
+from sparsest.samples.design import Design
+from sparsest.samples.study import Study
+
+_VALUES_SEEN = 1 << 18
+# The least values of each sample that must lie on a lattice, and how closely, in its steps.
+_LEAST_VALUES, _FEWEST_VALUES, _ON_LATTICE = 30, 5, 0.05
+# Beyond so many steps between those values, rounding alone could make a lattice of them.
+_MOST_STEPS = 300
+# Log-CPM stay as they are while the groups' depths are within this factor of each other.
+_LIKE_DEPTHS = 1.2
+
+
+@dataclass(frozen=True)
+class _Counted:
+    """`base` is that of any logarithm, and `zeros` what no reads come to once it is undone."""
+
+    units: Floats
+    zeros: Floats
+    base: float | None
+
+    def __call__(self, start: int, block: Floats) -> Floats:
+        block = block if self.base is None else self.base**block
+        return np.asarray(np.rint((block - self.zeros[:, None]) / self.units[:, None]).clip(0))
+
+
+def _unit(row: Floats) -> float | None:
+    least = np.unique(row[np.isfinite(row)])[:_LEAST_VALUES]
+    if len(least) < _FEWEST_VALUES:
+        return None
+    rises = least - least[0]
+    steps = np.cumsum(np.rint(np.diff(rises, prepend=0) / np.diff(rises).min()))
+    unit = float(rises @ steps / (steps @ steps))
+    return (
+        unit
+        if steps[-1] <= _MOST_STEPS and np.abs(rises / unit - steps).max() <= _ON_LATTICE
+        else None
+    )
+
+
+def recovered(study: Study, *, is_logged: bool = False) -> Study | None:
+    """Return the study of the counts, if each sample is whole numbers times a unit of its own."""
+    seen = study.values.glance(_VALUES_SEEN)
+    for base in (2.0, np.e, 10.0) if is_logged else (None,):
+        with np.errstate(over="ignore"):
+            if _unit(seen[0] if base is None else base ** seen[0]) is None:
+                continue
+            rows = seen if base is None else base**seen
+        units = np.array([_unit(row) or np.nan for row in rows])
+        # One unit for all samples is only the rounding of the file.
+        if np.ptp(units) > 1e-3 * units.max():
+            least = np.nanmin(rows, axis=1)
+            has_zeros = is_logged and ((rows == least[:, None]).sum(axis=1) > 1).any()
+            zeros = np.where(least < least.min() + units, least, least.min()) * has_zeros
+            sizes = None if study.size_factors is None else study.size_factors / units
+            values = study.values.then(_Counted(units, zeros, base))
+            note = remark("counts_recovered", "The counts were recovered from each sample's steps.")
+            return replace(study, values=values, size_factors=sizes, kind="counts").noting(note)
+    return None
+
+
+def depth_matters(counts: Study, design: Design) -> bool:
+    """Say whether the samples' depths go with what is tested."""
+    logs = np.log(counts.values.totals().clip(1))
+    logs = logs if design.collapse is None else design.collapse @ logs
+    return bool(np.ptp(design.tested @ (design.tested.T @ logs)) > np.log(_LIKE_DEPTHS))
