@@ -1,4 +1,4 @@
-# From Bioconductor's containers and R's designs to the arguments of Python's from_samples.
+# From R's matrices and variables to the arguments of Python's from_samples.
 
 from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, scheme = "auto",
                          draws = 999, rng = NULL, coef = NULL, equal_var = "auto",
@@ -12,26 +12,18 @@ from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, sch
   if (is.null(samples)) samples <- colnames(held$data)
   if (is.null(labels)) labels <- rownames(held$data)
   if (!is.null(samples)) samples <- as.character(samples)
-  if (is.null(design) && !is.null(coef)) design <- held[["design"]]
-  described <- list(design = design, covariates = covariates, strata = strata)
-  for (name in names(described)) {
-    arguments[[name]] <- sendable_variables(described[[name]], name, held[["sheet"]], samples)
-  }
+  arguments <- with_question(arguments, held, samples, parent.frame())
   arguments$x <- sendable_matrix(held$data)
   arguments$samples <- whole(samples)
   arguments$labels <- if (!is.null(labels)) whole(as.character(labels))
   arguments$assay <- NULL
   if (!is.null(mask)) arguments$mask <- normalizePath(file_path(mask, "mask"), mustWork = FALSE)
-  if (is.numeric(coef) && !is.null(design)) {
-    if (!all(coef %in% seq_len(NCOL(design)))) {
-      refuse("coef is no column of design: pass a name, or a number from 1 to ", NCOL(design), ".")
-    }
-    arguments$coef <- coef - 1
-  }
   arguments <- seeded(arguments)
   scores <- of_genes(call_python("from_samples", arguments), x)
   scores$recipe <- Map(sendable, arguments, names(arguments))
-  scores <- with_note(scores, "weights_unused", held[["notes"]])
+  for (code in names(held[["notes"]])) {
+    scores <- with_note(scores, code, held$notes[[code]], doubt = code == "unused_in_object")
+  }
   tell(scores)
   scores
 }
@@ -52,18 +44,18 @@ sendable_matrix <- function(x) {
   whole(as_doubles(x, "x"), dim(x))
 }
 
-# A vector, a table, or the names of columns in the container's own table of samples.
+# A vector, a table, or the names of columns in the sheet of samples.
 sendable_variables <- function(given, name, sheet, samples) {
   if (is.null(given)) {
     return(NULL)
   }
-  if (is.character(given) && !is.null(sheet) && length(given) < nrow(sheet) &&
+  if (is.character(given) && !is.null(sheet) && length(given) != nrow(sheet) &&
     (length(given) == 1 || all(given %in% names(sheet)))) {
     if (!all(given %in% names(sheet))) {
       known <- paste0('"', names(sheet), '"', collapse = ", ")
-      refuse(name, ' is "', given, '", which x does not have: pass one of ', known, ".")
+      refuse(name, ' is "', given, '", which the sheet does not have: pass one of ', known, ".")
     }
-    given <- as.list(sheet[given])
+    given <- sheet[given]
   }
   if (is_a(given, "DataFrame")) given <- as.data.frame(given, optional = TRUE)
   if (!is.list(given) && !is.matrix(given)) {
@@ -87,7 +79,7 @@ sendable_variables <- function(given, name, sheet, samples) {
 sendable_column <- function(values, own, name, samples) {
   is_labels <- is.factor(values) || is.character(values) || is.logical(values)
   if (!(is_labels || is.numeric(values)) || NCOL(values) > 1) {
-    formula <- if (inherits(values, "formula")) ", or model.matrix() of it with coef"
+    formula <- if (inherits(values, "formula")) ", or the name of a column"
     refuse(name, " is ", describe(values), ": pass a number or a label a sample", formula, ".")
   }
   tagged("column", list(

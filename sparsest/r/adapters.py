@@ -10,7 +10,8 @@ import numpy as np
 import sparsest
 from sparsest.data import Scores
 from sparsest.data.frames import feature_columns
-from sparsest.errors import InputError, Term
+from sparsest.data.names import naming_column
+from sparsest.errors import InputError, Term, named
 from sparsest.r.values import record_fields
 from sparsest.sketch import Sketch
 
@@ -94,6 +95,7 @@ ADAPTED: dict[str, Callable[..., Any]] = {
     "pvalue_curve": _pvalue_curve,
     "discoveries": _discoveries,
     "table": _table,
+    "naming_column": lambda samples, columns: naming_column(list(samples), columns, named("data")),
     "verify": _verification,
     "scores.columns": lambda scores: feature_columns(scores, slice(None)),
     "found.columns": lambda found: found._columns(len(found.ranking), first=1),

@@ -77,6 +77,12 @@ def _column(values: RValue, names: RValue | None, levels: RValue | None) -> Any:
     return column if levels is None else Factor(column, levels.data)
 
 
+def _model(**parts: Any) -> Any:
+    from sparsest.samples.design.terms import Expanded
+
+    return Expanded(**parts)
+
+
 def _sparse(values: Any, rows: Any, starts: Any, shape: list[float]) -> Any:
     """Return the transpose of a dgCMatrix."""
     from scipy.sparse import csr_array
@@ -136,6 +142,7 @@ def _discoveries(**parts: Any) -> Any:
 _BUILDERS: dict[str, Callable[..., Any]] = {
     "discoveries": _discoveries,
     "positions": _positions,
+    "model": _model,
     "scores": _scores,
     "sketch": _sketch,
     "sparse": _sparse,

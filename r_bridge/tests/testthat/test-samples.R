@@ -103,11 +103,9 @@ test_that("bad samples are refused, and features without a statistic counted", {
   expect_refusal(scores_of(t(x), sheet$group), "transposed")
   expect_refusal(scores_of(x, replace(sheet$group, 3, NA)), '"s3"')
   expect_refusal(scores_of(x, sheet$group, sheet$group), "confounded")
-  expect_refusal(scores_of(x, ~group), "model.matrix")
   expect_refusal(scores_of(x[1, ], sheet$group), "features in rows")
   expect_refusal(scores_of(x > 0, sheet$group), "not numeric")
-  x[1, 1] <- NA
-  expect_warning(gapped <- scores_of(x, sheet$group), '"g1"', class = "sparsest_note")
+  x[1, -1] <- NA
+  expect_true("left_out_missing" %in% (gapped <- scores_of(x, sheet$group))$note_codes)
   expect_identical(estimate_sparsity(gapped)$n_missing, 1)
-  expect_warning(scores_of(matrix(rpois(4800, 20), 300), sheet$group), "log-CPM")
 })

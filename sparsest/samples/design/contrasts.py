@@ -49,6 +49,9 @@ def _bare(name: str | None) -> str:
 
 def _named(model: Model, name: str) -> list[int]:
     """Return the columns that a name stands for: a term's, or one. Empty if it is not known."""
+    for term in model.terms or ():
+        if term.name == name:
+            return _varying(term)
     terms = [(term.name, list(term.columns)) for term in model.terms or ()]
     known = [*terms, *((each, [at]) for at, each in enumerate(model.names) if each is not None)]
     for key in (str, lambda text: sorted(_bare(text).split(":"))):
@@ -69,9 +72,21 @@ def _choices(model: Model) -> Message:
     )
 
 
+def _varying(term: ModelTerm) -> list[int]:
+    """Return the columns of a term to be tested, once it is known to compare something."""
+    for variable in term.variables:
+        if np.ptp(variable.values) == 0:
+            raise InputError.saying(
+                "{} is the same for every sample: pass a variable that differs between them, or "
+                "leave it out to test each mean against 0.",
+                variable.title,
+            )
+    return list(term.columns)
+
+
 def _chosen(model: Model, coef: Any) -> list[int]:
     if coef is None:
-        return list(model.terms[-1].columns) if model.terms else [0]
+        return _varying(model.terms[-1]) if model.terms else [0]
     chosen = []
     for each in np.array(coef, dtype=object).ravel():
         if isinstance(each, str) and (columns := _named(model, each)):
@@ -167,7 +182,10 @@ def _given(model: Model, contrast: Any) -> Floats:
         weights = np.array(np.nan)
     weights = weights[:, None] if weights.ndim == 1 else weights
     if weights.ndim == 2 and isinstance(contrast, Mapping):
-        places = [_named(model, str(name)) for name in contrast]
+        # As in limma's makeContrasts, a level may stand for its column.
+        starts = ["", *(term.name for term in model.terms or ())]
+        options = [[_named(model, start + str(name)) for start in starts] for name in contrast]
+        places = [next(filter(None, each), []) for each in options]
         if unknown := [
             str(name) for name, at in zip(contrast, places, strict=True) if len(at) != 1
         ]:

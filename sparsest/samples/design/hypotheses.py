@@ -25,8 +25,6 @@ def hypothesis_of(
     used = set(np.flatnonzero(weights.any(axis=1)).tolist())
     terms = model.terms or ()
     touched = [term for term in terms if used & set(term.columns)]
-    for term in terms if not used else touched:
-        _refuse_constant(term.variables if used else terms[-1].variables)
     tested, nuisance = _split(model.matrix, weights)
     is_ones = (nuisance == 1).all(axis=0)
     if model.terms is not None and is_ones.any():
@@ -75,23 +73,13 @@ def snapped(columns: Floats, originals: Floats) -> Floats:
 
 def _bare_columns(model: Model, used: set[int]) -> list[Variable]:
     """Return the columns of a bare matrix that could be labels: those count from 1."""
-    if model.terms and all(term.variables for term in model.terms):
+    if model.terms is not None:
         return []
     return [
         Variable(name := _column(model, at), say("{design} {}", quoted(name)), values, None)
         for at, values in enumerate(model.matrix.T)
         if at not in used and values.min() >= 1
     ]
-
-
-def _refuse_constant(variables: tuple[Variable, ...]) -> None:
-    for variable in variables:
-        if np.ptp(variable.values) == 0:
-            raise InputError.saying(
-                "{} is the same for every sample: pass a variable that differs between them, or "
-                "leave it out to test each mean against 0.",
-                variable.title,
-            )
 
 
 def _covariate(variable: Variable) -> str:
@@ -110,7 +98,10 @@ def _worded(model: Model, weights: Floats, touched: list[ModelTerm]) -> tuple[st
         return "each mean against 0", AGAINST_ZERO
     if len(touched) == 1 and set(used) <= set((term := touched[0]).columns) and term.variables:
         names = list(dict.fromkeys(each.column or "" for each in term.variables))
-        if len(term.variables) == 1 and (words := _of_variable(model, term, weights)):
+        is_simple = len(term.variables) == 1 and (
+            term.variables[0].levels or len(term.columns) == 1
+        )
+        if is_simple and (words := _of_variable(model, term, weights)):
             return words[0] + _where(model, term), words[1] + _where(model, term)
         if len(names) == 1 and weights.shape[1] == len(term.columns):
             return f"any change with {term.name}", f"change with {term.name}"
@@ -120,10 +111,37 @@ def _worded(model: Model, weights: Floats, touched: list[ModelTerm]) -> tuple[st
                 which = f", as {_column(model, used[0])}" if len(used) == 1 else ""
                 crossing = f"interaction of {' and '.join(names)}"
                 return f"the {crossing}{which}", f"show an {crossing}"
+    if model.terms is None and (words := _of_means(model, weights)):
+        return words
     sums = listed(
         [_sum(column, [_column(model, at) for at in range(len(column))]) for column in weights.T]
     )
     return f"{sums} in the model matrix", f"have an effect of {sums}"
+
+
+def _of_means(model: Model, weights: Floats) -> tuple[str, str] | None:
+    """Word a comparison of a bare matrix's columns that each mark a group of their own."""
+    used = np.flatnonzero(weights.any(axis=1))
+    marks = model.matrix[:, used]
+    is_grouped = np.isin(marks, (0, 1)).all() and marks.sum(axis=1).max() == 1
+    if not is_grouped or weights.sum(axis=0).any() or len(used) != weights.shape[1] + 1:
+        return None
+    names = [_column(model, at) for at in used]
+    return _compared(names, names, marks.sum(axis=0).astype(int).tolist(), weights[used[1], 0])
+
+
+def _compared(
+    levels: list[str], shown: list[str], sizes: list[int], second: float
+) -> tuple[str, str]:
+    """Word a comparison of groups. Of two, the `second` has this weight."""
+    groups = [
+        f"{quoted(level)} ({counted(size, 'sample')})"
+        for level, size in zip(levels, sizes, strict=True)
+    ]
+    claim = f"differ between {listed(shown[:-1])} and {shown[-1]}"
+    if len(groups) > 2:
+        return f"any difference between {listed(groups)}", claim
+    return " minus ".join(groups[:: -1 if second > 0 else 1]), claim
 
 
 def _sum(weights: Floats, names: list[str]) -> str:
@@ -166,14 +184,11 @@ def _of_variable(model: Model, term: ModelTerm, weights: Floats) -> tuple[str, s
             variable.title,
             listed(alone),
         )
-    groups = [f"{names[at]} ({sizes[at]:,} samples)" for at in inside]
     shown = [levels[at] for at in inside]
     if variable.levels is None or all(level[:1].isdigit() for level in shown):
         shown[0] = f"{variable.column or 'groups'} {shown[0]}"
-    claim = f"differ between {listed(shown[:-1])} and {shown[-1]}"
-    if len(groups) > 2:
-        return f"any difference between {listed(groups)}", claim
-    return " minus ".join(groups[:: -1 if by_level[inside[1], 0] > 0 else 1]), claim
+    compared = [levels[at] for at in inside]
+    return _compared(compared, shown, sizes[inside].tolist(), by_level[inside[1], 0])
 
 
 def _where(model: Model, term: ModelTerm) -> str:

@@ -64,9 +64,8 @@ def designed(study: Study, question: Question) -> tuple[Study, Design]:
     if subject:
         found = by_subject(study, rows, _subjects(subject), stated)
     study, design = found or (study.taken(rows), design_of(stated))
-    is_stored = isinstance(question.design, Expanded) and question.design.frame is None
     is_written = isinstance(question.design, Expanded) or isinstance(statement, Formula)
-    return against_zero(study.noting(*said), design, is_written and not is_stored)
+    return against_zero(study.noting(*said), design, is_written)
 
 
 def _statement(question: Question, sheet: Sheet) -> Statement:
@@ -100,7 +99,7 @@ def _statement(question: Question, sheet: Sheet) -> Statement:
 
 def _rows(sheet: Sheet, variables: list[Variable], drops: bool) -> tuple[Ints, list[Note]]:
     """Return the samples to use, in the order of their names, so that no other order matters."""
-    names, notes, gaps = sheet.names, [], list[str]()
+    names, notes, gaps = sheet.names, list(dict.fromkeys(sheet.notes)), list[str]()
     if sheet.unused:
         unused = counted(len(sheet.unused), "sample")
         notes.append(remark("unused_samples", "Described but not in the matrix: {}.", unused))

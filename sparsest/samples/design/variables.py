@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any, Self
+from unicodedata import normalize
 
 import numpy as np
 
 from sparsest._lib.arrays import Floats, Ints
 from sparsest._lib.wording import quoted, quoted_list
 from sparsest.data.libraries import library_of
-from sparsest.data.names import places_of
-from sparsest.errors import InputError, InputTypeError, Message, named, say
+from sparsest.data.names import match, naming_column
+from sparsest.errors import InputError, InputTypeError, Message, Note, named, say
 from sparsest.samples.study import Study
 
 # How None, NaN, pandas.NA, NaT, a masked value and a blank cell print.
@@ -79,7 +80,7 @@ def is_number(value: object) -> bool:
 
 def label_of(value: Any) -> str:
     """Return a value as the name of a level, which is "2" for 2.0."""
-    return str(value).removesuffix(".0") if is_number(value) else str(value)
+    return str(value).removesuffix(".0") if is_number(value) else normalize("NFC", str(value))
 
 
 def natural(name: str) -> list[Any]:
@@ -106,6 +107,7 @@ class Sheet:
         self.study, self.count = study, study.values.rows
         self.names: list[str] | None = None
         self.unused: set[str] = set()
+        self.notes: list[Note] = []
         if study.samples is not None:
             self.names = [str(name) for name in study.samples]
         self.title = Message("obs") if data is None else named("data")
@@ -132,20 +134,19 @@ class Sheet:
             )
         pairs = [(str(name), column) for name, column in self._columns(table, "data")]
         columns = dict(pairs)
-        if len(columns) < len(pairs):
-            raise InputError.saying("{} has two columns of one name: rename one.", self.title)
+        if len(columns) < len(pairs) and table is not self.study.sheet:
+            raise InputError.saying("{data} has two columns of one name: rename one.")
         wanted = set(self.names or ())
         if not is_frame or not wanted or wanted == set(_counting(self.count)):
             return columns
         if wanted <= set(map(str, getattr(table, "index", ()))):
             return columns
-        keys = {name: tuple(map(str, column)) for name, column in pairs}
-        keys = {name: key for name, key in keys.items() if wanted <= set(key)}
-        if len(set(keys.values())) > 1:
-            template = "{} has the samples' names in several orders ({}): keep one such column."
-            raise InputError.saying(template, self.title, quoted_list(keys))
-        key = next(iter(keys.values()), None)
-        return {name: _Keyed(key, column) for name, column in pairs} if key else columns
+        cells = {name: list(map(label_of, column)) for name, column in pairs}
+        keys = {name: column for name, column in cells.items() if len(set(column)) == len(column)}
+        if hasattr(table, "index") and table.index.dtype.kind != "i":
+            keys[""] = list(map(str, table.index))
+        key = naming_column(self.names or (), keys, self.title)
+        return {name: _Keyed(keys[key], column) for name, column in pairs} if key else columns
 
     def _columns(self, given: Any, argument: str) -> list[tuple[Any, Any]]:
         if given is None:
@@ -180,14 +181,14 @@ class Sheet:
     def _variable(self, column: Any, name: Any, argument: str, as_labels: bool) -> Variable:
         name = None if name is None else str(name)
         title = named(argument) if name is None else say("{} {}", named(argument), quoted(name))
-        order, names = None, None
+        order, names, is_own = None, None, column is self.own.get(name or "")
         if isinstance(column, _Keyed):
             names, column = list(column.names), column.values
         if isinstance(column, Factor):
             column, order = column.values, column.levels
         elif type(getattr(column, "dtype", None)).__name__ in ("CategoricalDtype", "Enum"):
             order = column.dtype.categories
-        items = self._in_order(column, names, title)
+        items = self._in_order(column, names, title, is_own)
         if any(map(_is_column, {type(item): item for item in items}.values())):
             raise InputTypeError.saying("{} is nested: pass one value for each sample.", title)
         present = [at for at, item in enumerate(items) if not _is_missing(item)]
@@ -207,14 +208,16 @@ class Sheet:
         values[present] = [codes[each] for each in labels]
         return Variable(name, title, values, (*codes,))
 
-    def _in_order(self, column: Any, names: list[str] | None, title: Message) -> list[Any]:
+    def _in_order(
+        self, column: Any, names: list[str] | None, title: Message, is_own: bool
+    ) -> list[Any]:
         if isinstance(column, Mapping):
             names, column = [str(name) for name in column], column.values()
         elif names is None and library_of(column) == "pandas" and hasattr(column, "index"):
             names = [str(name) for name in column.index]
         items = list(column)
         if names is not None and self.names is not None and _both_name(names, self.names):
-            return [items[at] for at in self._positions(names, self.names, title)]
+            return [items[at] for at in self._positions(names, self.names, title, is_own)]
         if len(items) != self.count:
             if len(items) == self.study.values.shape[1]:
                 raise _transposed(
@@ -227,13 +230,17 @@ class Sheet:
             self.names = names
         return items
 
-    def _positions(self, names: list[str], wanted: list[str], title: Message) -> Sequence[int]:
+    def _positions(
+        self, names: list[str], wanted: list[str], title: Message, is_own: bool
+    ) -> Sequence[int]:
         if names == wanted:
             return range(self.count)
         if not set(wanted) <= set(names):
             self._refuse_feature_names(names, title)
-        self.unused |= set(names) - set(wanted)
-        return places_of(wanted, names, title, allows_more=True)
+        found = match(wanted, names, self.title if is_own else title, allows_more=not is_own)
+        self.unused |= set(found.unused)
+        self.notes += found.notes
+        return found.places
 
     def _refuse_feature_names(self, names: list[str], title: Message) -> None:
         labels = [] if self.study.labels is None else [str(each) for each in self.study.labels]

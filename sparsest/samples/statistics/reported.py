@@ -42,7 +42,9 @@ def reported(study: Study, design: Design, options: Options, tested: Tested) -> 
         "Tested on the samples that they have: {} with missing values ({:.1%} of all values)."
     )
     said = [
-        remark("missing_values", template, counted(int(is_partial.sum()), "feature"), shares.mean())
+        remark(
+            "tested_with_gaps", template, counted(int(is_partial.sum()), "feature"), shares.mean()
+        )
     ]
     tested = replace(tested, notes=(*notes, *said, *_on_uneven(shares, design)))
     return (
