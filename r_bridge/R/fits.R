@@ -28,13 +28,34 @@ limma_column <- function(fit, coef, labels) {
     return(unname(candidates))
   }
   column <- if (is.character(coef)) match(coef, labels) else if (is.numeric(coef)) coef
-  if (length(column) != 1 || !column %in% seq_along(labels)) {
-    refuse("coef does not name one coefficient of the limma fit: pass one of ", listed, ".")
+  if (!length(column) || anyDuplicated(column) || !all(column %in% seq_along(labels)) ||
+    (length(column) > 1 && any(intercepts(fit, labels)[column]))) {
+    refuse("coef does not name coefficients of the limma fit to test together: choose among ", listed, ".")
   }
   column
 }
 
+# Warn where the coefficients move with every feature's level, and those levels are far from 0.
+with_level_checked <- function(scores, fit, column) {
+  design <- fit[["design"]]
+  if (is.null(design) || !isTRUE(mean(abs(fit$Amean) > 1.5 * fit$sigma, na.rm = TRUE) > 0.7)) {
+    return(scores)
+  }
+  level <- stats::lm.fit(as.matrix(design), rep(1, NROW(design)))$coefficients
+  if (NROW(fit[["contrasts"]]) == length(level)) level <- drop(level %*% fit$contrasts)
+  if (length(level) != NCOL(fit$t)) level <- level[colnames(fit$t)]
+  if (!any(abs(level[column]) > 1e-6, na.rm = TRUE)) {
+    return(scores)
+  }
+  scores$claim <- "differ from 0, as each mean was tested against 0"
+  with_note(scores, "against_zero", doubt = TRUE, paste(
+    "The values are far from 0, yet coef tests a mean against 0: nearly every feature counts.",
+    "To compare groups, use limma::contrasts.fit()."
+  ))
+}
+
 read_limma <- function(fit, arguments) {
+  whole_fit <- fit
   fit <- unclass(fit)
   if (is.null(fit[["t"]]) || is.null(fit[["df.total"]])) {
     refuse("The limma fit has no moderated t statistics: pass limma::eBayes(fit).")
@@ -43,10 +64,14 @@ read_limma <- function(fit, arguments) {
   moderated <- as.matrix(fit[["t"]])
   labels <- if (is.null(colnames(moderated))) character(ncol(moderated)) else colnames(moderated)
   column <- limma_column(fit, arguments[["coef"]], labels)
-  label <- paste("coefficient", if (nzchar(labels[column])) labels[column] else column)
+  label <- paste("coefficient", toString(ifelse(nzchar(labels[column]), labels[column], column)))
+  is_joint <- length(column) > 1
+  if (is_joint && any(fit[["treat.lfc"]] != 0)) refuse("limma::treat() has no F test: pass one coef.")
   part <- function(name) unname(as.matrix(fit[[name]])[, column])
-  df <- unique(rep_len(fit[["df.total"]], nrow(moderated))[!is.na(part("t"))])
-  why_pvalues <- if (any(fit[["treat.lfc"]] != 0)) {
+  df <- unique(rep_len(fit[["df.total"]], nrow(moderated))[!is.na(moderated[, column[1]])])
+  why_pvalues <- if (is_joint) {
+    "Several coefficients make an F test"
+  } else if (any(fit[["treat.lfc"]] != 0)) {
     "The statistics of limma::treat() are not t-distributed"
   } else if (length(df) > 1) {
     "The degrees of freedom of the limma fit differ by gene"
@@ -55,16 +80,19 @@ read_limma <- function(fit, arguments) {
     scores <- list(values = part("t"), kind = "z", df = if (isTRUE(is.finite(df))) df)
     scores$chosen <- paste("moderated t of", label)
   } else {
-    scores <- read_table(list(P.Value = part("p.value")), arguments)
+    pvalues <- if (is_joint) whole_fit[, column]$F.p.value else part("p.value")
+    scores <- read_table(list(P.Value = unname(pvalues)), arguments)
     scores$inputs <- NULL
     scores <- with_note(scores, "pvalues_used", paste0(why_pvalues, ", so its p-values were used."))
     scores$chosen <- paste("p-values of", label)
   }
   scores$labels <- rownames(moderated)
-  scores$effects <- part("coefficients")
+  scores$effects <- if (!is_joint) part("coefficients")
   scores$features <- "genes"
-  if (nzchar(labels[column])) scores$claim <- paste("have a non-zero effect of", labels[column])
-  structure(scores, class = "sparsest_scores")
+  if (all(nzchar(labels[column]))) {
+    scores$claim <- paste("have a non-zero effect of", paste(labels[column], collapse = " or "))
+  }
+  structure(with_level_checked(scores, fit, column), class = "sparsest_scores")
 }
 
 edger_results <- c("DGEExact", "DGELRT", "TopTags")

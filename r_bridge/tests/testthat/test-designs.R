@@ -92,3 +92,17 @@ test_that("designs that cannot be meant are refused", {
   refused("each of the 3 columns", ~group, contrast = c(1, -1))
   expect_refusal(scores_of(x[, -1], ~sex, data = sheet), "24 rows")
 })
+
+test_that("a limma fit gives an F test of several coefficients, and warns of a group's mean", {
+  x[1:40, sheet$group == "c"] <- x[1:40, sheet$group == "c"] + 4
+  fit_of <- function(formula) limma::lmFit(x, model.matrix(formula, droplevels(sheet)))
+  fit <- limma::eBayes(fit_of(~ group + age))
+  p <- limma::topTable(fit, 2:3, Inf)["P.Value"]
+  joint <- estimate_sparsity(fit, coef = 2:3)
+  expect_identical(joint$lower_bound, estimate_sparsity(p, dependence = "any")$lower_bound)
+  expect_gt(joint$lower_bound, 30)
+  means <- fit_of(~ 0 + group)
+  codes_of <- function(fit, ...) quietly(estimate_sparsity(limma::eBayes(fit), ...))$note_codes
+  expect_true("against_zero" %in% codes_of(means, coef = 2))
+  expect_false("against_zero" %in% codes_of(limma::contrasts.fit(means, c(-1, 0, 1))))
+})

@@ -128,4 +128,8 @@ def _rows(sheet: Sheet, variables: list[Variable], drops: bool) -> tuple[Ints, l
 def _subjects(variables: list[Variable]) -> Ints:
     """Number the subjects in the order of their labels. Several variables name one together."""
     table = np.column_stack([each.values for each in variables])
+    for column, levels in zip(table.T, (each.levels for each in variables), strict=True):
+        if levels is not None:
+            order = sorted(range(len(levels)), key=list(map(natural, levels)).__getitem__)
+            column[:] = np.argsort(order)[column.astype(int)]
     return np.unique(table, axis=0, return_inverse=True)[1].ravel()
