@@ -37,6 +37,7 @@ studies: $(DEV)
 	$(BIN)/python -m verification.studies.shuffled
 	$(BIN)/python -m verification.studies.resampling_power
 	$(BIN)/python -m verification.studies.resampling_level
+	$(BIN)/python -m verification.studies.designs
 	$(BIN)/python -m verification.studies.discoveries
 
 benchmark: $(DEV)

@@ -17,7 +17,9 @@ analyses <- list(
   list(group, covariates = x[400, ], moderated = TRUE),
   list(rep(c("a", "b", "c"), 4)),
   list(group, strata = rep(1:6, each = 2), scheme = "sign_flip"),
-  list(cbind(1, group == "b"), coef = 2)
+  list(cbind(1, group == "b"), coef = 2),
+  list(~ 0 + group, contrast = c("group", "a", "b")),
+  list(~ half * group, data = data.frame(half = 1:12 > 6), subject = rep(1:6, each = 2))
 )
 for (arguments in analyses) {
   saveRDS(do.call(from_samples, c(list(x[-400, ]), arguments, draws = 99, rng = 7)), "scores")
@@ -58,12 +60,15 @@ def write_inputs(folder):
 
 def python_lines(x, draws):
     group = ["a", "b"] * 6
+    sheet = {"group": group, "half": np.arange(12) > 5}
     for options in (
         {"design": group},
         {"design": group, "covariates": x[:, -1], "moderated": True},
         {"design": ["a", "b", "c"] * 4},
         {"design": group, "strata": np.repeat(range(6), 2), "scheme": "sign_flip"},
         {"design": np.c_[np.ones(12), np.arange(12) % 2], "coef": 1},
+        {"design": "~ 0 + group", "data": sheet, "contrast": ("group", "a", "b")},
+        {"design": "~ half * group", "data": sheet, "subject": np.repeat(range(6), 2)},
     ):
         scores = sparsest.from_samples(x[:, :-1], draws=99, rng=7, **options)
         found, test = sparsest.discoveries(scores), sparsest.sparsity_test(scores, 9)

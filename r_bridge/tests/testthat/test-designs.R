@@ -76,7 +76,8 @@ test_that("stored designs are used", {
   expect_equal(scores_of(logged)$values, scores_of(x, ~ age + group, data = sheet)$values)
   expect_t(scores_of(logged, contrast = c("group", "a", "b")), -t_of(~ age + group, "groupb"))
   logged$design <- NULL
-  expect_warning(bare <- scores_of(logged), class = "sparsest_note")
+  bare <- suppressWarnings(scores_of(logged))
+  expect_identical(bare$note_codes[bare$note_doubts], "against_zero")
   expect_match(bare$claim, "against 0")
 })
 

@@ -80,6 +80,8 @@ def guard_for(study: Study, design: Design, options: Options, tested: Tested) ->
         relabellings = scheme.random(design.tested, checks.DRAWS, stream(options.seed))
     features = _some_features(draws)
     causes = checks.failures(features, design, relabellings)
+    if design.subjects is not None and draws.scheme == "sign_flip":
+        causes.discard("spread")  # A subject's contrasts flip together, whatever their spreads.
     notes = list(_on_samples(study, design, features))
     if not causes and options.equal_var:
         return replace(guard, notes=tuple(notes))
