@@ -108,7 +108,7 @@ def test_removal_raises_the_bound_and_keeps_the_effects_scale():
     plain = bound(scored(x, labels, 0, 99))
     assert 2 * plain < bound(scores) <= 100
     assert sparsest.discoveries(scores).among(range(100)) > 2 * plain
-    assert sparsest.sparsity_test(scores, 2 * plain).rejected
+    assert sparsest.sparsity_test(scores, 2 * plain).pvalue <= 0.05
     assert np.abs(scores.effects[:100]).mean() == pytest.approx(1.3, abs=0.1)
     assert (scores.df, sparsest.estimate_sparsity(scores).exact) == (35, False)
     assert "3 hidden factors" in scores.claim
