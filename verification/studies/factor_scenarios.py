@@ -86,4 +86,5 @@ SCENARIOS = {
     "batch": Scenario(batch=2.0),
     "batch and effects": Scenario(0.1, 6.0, batch=2.0),
     "6 against 6": Scenario(0.1, 10.0, group_size=6),
+    "batch, 6 against 6": Scenario(batch=2.0, group_size=6),
 }
