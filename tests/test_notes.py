@@ -3,6 +3,7 @@
 import ast
 import json
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import sparsest
 from sparsest import Sketch, estimate_sparsity
 from sparsest.errors import doubt, remark
 
+ROOT = Path(__file__).resolve().parents[1]
 Y = np.r_[np.random.default_rng(0).normal(size=2000) * 0.7, np.nan]
 
 
@@ -30,6 +32,26 @@ def test_a_sketch_file_keeps_the_codes_of_its_remarks(tmp_path):
     Sketch.from_values(Y[:-1], remarks=remarks).save(tmp_path / "s")
     found = [(each.code, each.is_doubt) for each in Sketch.load(tmp_path / "s").remarks]
     assert found == [("first", False), ("second", True), ("other", True)]
+
+
+def codes_in_the_source():
+    for path in (ROOT / "sparsest").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            first = None
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("remark", "doubt"):
+                first = node.args[0]
+            elif isinstance(node, ast.Assign) and ast.unparse(node).startswith("code, template"):
+                first = node.value.elts[0]
+            if isinstance(first, ast.Constant):
+                yield first.value
+    in_r = r'(?:with_note\(\w+|raise_note\(".*"), "(\w+)"|notes = c\((\w+) ='
+    for path in (ROOT / "r_bridge" / "R").glob("*.R"):
+        yield from map("".join, re.findall(in_r, path.read_text(encoding="utf-8")))
+
+
+def test_the_docs_list_every_code_and_no_other():
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs" / "notes.md").read_text("utf-8"), re.M)
+    assert set(re.findall(r"`(\w+)`", " ".join(rows))) == {*codes_in_the_source(), "other"}
 
 
 def test_one_class_has_each_name():

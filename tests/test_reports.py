@@ -11,6 +11,7 @@ import sparsest
 from sparsest import Scores, Sketch, estimate_sparsity, plots, sparsity_test
 from sparsest.data.draws import AnyOf, Case
 from sparsest.errors import remark
+from sparsest.plots.discovery_panels import discoveries_figure
 
 Z = np.random.default_rng(0).normal(size=3000) + 4 * (np.arange(3000) < 300)
 GENES = Scores(Z, features="genes")
@@ -143,6 +144,15 @@ def test_the_title_of_a_plot_is_the_headline(tmp_path):
     scores = replace(GENES, claim="differ between A and B")
     plots.report_figure(scores, tmp_path / "a.svg")
     assert lines_of(estimate_sparsity(scores))[0] in (tmp_path / "a.svg").read_text("utf-8")
+
+
+def test_figures_have_the_shift_curve_where_the_shift_is_unknown(tmp_path):
+    path = tmp_path / "a.svg"
+    scores = sparsest.from_samples(Z.reshape(12, 250), [0, 1] * 6, shift="unknown", draws=39, rng=0)
+    plots.report_figure(scores, path)
+    assert "at any shift" in path.read_text("utf-8")
+    discoveries_figure(sparsest.discoveries(scores), path, scores=scores)
+    assert "at any shift" in path.read_text("utf-8")
 
 
 OPTIONS = {

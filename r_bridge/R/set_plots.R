@@ -24,6 +24,21 @@ plot_tail_counts <- function(y, alpha = 0.05, null_draws = NULL, sigma = 1, na.r
   invisible(curve)
 }
 
+plot_shift_curve <- function(y, alpha = 0.05, ...) {
+  curve <- analyse("plots.curves.shift_curve")
+  open_plot(list(
+    x = curve$shifts, y = curve$lower_bounds, ylim = c(0, max(1, curve$lower_bounds)),
+    main = "Bound against the common shift", xlab = "shift (log2 for counts)", ylab = "at least"
+  ), ...)
+  graphics::lines(curve$shifts, curve$lower_bounds, type = "o", pch = 20, col = colours[["data"]])
+  graphics::abline(h = curve$lower_bound, v = 0, col = colours[["guide"]], lty = c(1, 3))
+  graphics::legend(
+    "top", c("at that shift", paste("at any shift:", count(curve$lower_bound)), "the normalisation"),
+    col = colours[c("data", "guide", "guide")], lty = c(1, 1, 3), pch = c(20, NA, NA), bty = "n"
+  )
+  invisible(curve)
+}
+
 marked_curve <- function(name, found, ...) {
   if (!inherits(found, "sparsest_discoveries")) {
     refuse("found is ", describe(found), ": pass the result of discoveries().")

@@ -3,6 +3,7 @@
 \alias{$.sparsest_discoveries}
 \alias{print.sparsest_discoveries}
 \alias{plot.sparsest_discoveries}
+\alias{as.data.frame.sparsest_discoveries}
 \alias{plot_ranked_bounds}
 \alias{plot_volcano}
 \title{Bounds for Top Lists, Gene Sets and Clusters}
@@ -34,22 +35,27 @@ plot_volcano(found, effects = NULL, fdp = 0.1, ...)
 }
 \value{
 The plots return their numbers, invisibly; \code{plot(found)} draws the ranked bounds.
+\code{as.data.frame()} and \code{broom::tidy()} give the features in rank order, with the
+\code{bound} for the top list that ends at each.
 \code{discoveries()} returns a list of class \code{sparsest_discoveries}, which survives
 \code{saveRDS()} and offers:
   \item{among(subset)}{The bound for a set: positions, a logical mask, or labels as text. A
-    repeated member counts once, and unknown labels give a warning.}
+    repeated member counts once, and unknown labels give a warning. So do numbers that are labels
+    too, and if most are, the bound is the lower of both readings.}
   \item{top(fdp = 0.1)}{The positions, named by label, of the longest top list of which at most
     that share is false.}
-  \item{table(sets)}{A data frame with the \code{size}, \code{bound}, \code{share} and number of
-    \code{unknown} labels of each set in a named list or a GMT file.}
+  \item{table(sets, distinct = FALSE)}{A data frame with the \code{size}, \code{bound}, \code{share} and number of
+    \code{unknown} labels of each set in a named list or a GMT file. These count features, so three
+    probes of one gene count 3. \code{distinct = TRUE} adds \code{distinct} and
+    \code{distinct_bound}, which count each label once.}
   \item{clusters(threshold, neighbours = 6)}{For an image, a data frame of the clusters of each
     sign, with their bounds and their peaks in world coordinates. Voxels have 6, 18 or 26
     neighbours.}
   \item{cluster_map(threshold, neighbours = 6)}{An array in which each cluster has its share.}
   \item{ranking, curve}{The positions from the most significant on, and the bound among the
     first 1, 2, \dots of them.}
-  \item{lower_bound, any_dependence}{The bound for all the features and, for genes whose
-    dependence was not stated, the one that holds under any.}
+  \item{lower_bound, independent}{The bound for all the features and, for genes whose dependence
+    was not stated, the one that independence would give.}
 }
 \references{
 Blanchard, G., Neuvial, P. and Roquain, E. (2020). \doi{10.1214/19-AOS1847}.

@@ -9,9 +9,9 @@
 The bound exceeds the number of non-zero means with probability at most \code{alpha}, and the
 true number may be far larger. To learn where they are, use \code{\link{discoveries}}.
 
-Genes, voxels and variants are correlated, and a bound that assumes independence is often far too
-high on them. Give the raw samples to \code{\link{from_samples}} if you have them, and otherwise
-use \code{dependence = "any"}.
+Genes, voxels and variants are correlated, so where \code{y} is known to hold them, the bound allows
+for any dependence. Raw samples, through \code{\link{from_samples}}, give a tighter one. A plain
+vector is taken as independent: if it is not, use \code{dependence = "any"}.
 }
 \usage{
 estimate_sparsity(y, sigma = 1, alpha = 0.05, method = "auto", na.rm = FALSE,
@@ -46,7 +46,8 @@ estimate_sparsity(y, sigma = 1, alpha = 0.05, method = "auto", na.rm = FALSE,
     only random case. By default the seed is drawn in R, so \code{set.seed()} governs it.}
   \item{coef}{The name or number of a limma fit's coefficient.}
   \item{dependence}{\code{"independent"}, \code{"positive"} (Simes' inequality holds) or
-    \code{"any"}. Left out, it is the null draws if there are any, and otherwise independence.}
+    \code{"any"}. Left out, it is the null draws if there are any, \code{"any"} for genes, voxels and
+    variants, and otherwise independence.}
   \item{null_draws}{The statistics under shuffled labels, on the scale of \code{y}: a matrix of
     draws by features or of features by draws, a list of draws or of such matrices, or a file,
     which must be \code{.npy} unless \code{y} was read from a table or an image.
@@ -65,21 +66,25 @@ A data frame of z-scores is pooled. Any other, and the results of DESeq2, edgeR 
 through \code{\link{read_scores}}. Where only p-values can be used, the sharp and minimax
 methods and \code{\link{effect_profile}} are refused.
 
-For the results of limma, DESeq2 and edgeR, unless \code{dependence} is given, the report and
-the plot lead with \code{any_dependence}, while \code{lower_bound} assumes independence.
+The results of limma, DESeq2 and edgeR are known to be genes. A \code{method} or an unknown
+\code{sigma} that needs independence still assumes it, with a warning.
 }
 \value{
 A list of class \code{sparsity_estimate}, which also has a \code{broom::tidy()} method. It holds
 the arguments, and:
-  \item{lower_bound}{The bound under the model of \code{guarantee}, stored as a double.}
-  \item{any_dependence}{The bound with \code{dependence = "any"}, unless sigma is unknown.}
+  \item{lower_bound}{The number that the report leads with, stored as a double.}
+  \item{any_dependence, independent}{The bounds with \code{dependence = "any"} and
+    \code{"independent"}, where there are such.}
+  \item{any_difference, trusted}{Beside a guarded count of means, the features that differ in any
+    way; and beside an unknown shift, the bound if the normalisation is trusted.}
+  \item{exact}{\code{FALSE} where the level is measured and not proved.}
   \item{scheme, draws, seed}{How any null draws were made.}
   \item{n, proportion}{The number of values, and the bound as a share of it.}
   \item{n_missing}{The number of values left out.}
   \item{components}{Each part's own bound, before rounding.}
   \item{sigma_at_bound}{A noise level at which the bound is reached, if sigma was not known.}
   \item{guarantee}{What holds, under which assumptions.}
-  \item{notes}{Anything doubtful in the data. See \link{sparsest-package}.}
+  \item{notes, note_codes, note_doubts}{What to know of the data. See \link{sparsest-package}.}
   \item{report}{The lines that \code{print()} shows.}
   \item{histogram}{The bars and the noise curve that \code{plot()} draws. The data are not
     kept.}

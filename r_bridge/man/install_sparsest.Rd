@@ -5,7 +5,8 @@
 \description{
 Installs or updates the Python package in the virtual environment \code{r-sparsest}, under
 \code{reticulate::virtualenv_root()}, where later sessions find it. A Python chosen by
-\code{RETICULATE_PYTHON} or \code{reticulate::use_python()} takes precedence.
+\code{RETICULATE_PYTHON} or \code{reticulate::use_python()} takes precedence, and a
+\code{.venv} in the working directory does so only if it has sparsest.
 }
 \usage{
 install_sparsest(source, python = NULL, extras = "files")

@@ -4,11 +4,12 @@
 \alias{plot_sigma_curve}
 \alias{plot_effect_profile}
 \alias{plot_tail_counts}
+\alias{plot_shift_curve}
 \title{Plots of the Data and the Bound}
 \description{
 The histogram against the curve of pure noise, the p-value against \code{k0}, the bound against
-the assumed noise level, the effect profile, and the tail counts against the band of the null
-draws, in base graphics.
+the assumed noise level, the effect profile, the tail counts against the band of the null draws,
+and, for the scores of counts or abundances, the bound against the common shift, in base graphics.
 }
 \usage{
 plot_histogram(y, sigma = 1, na.rm = FALSE, df = NULL, resolution = NULL,
@@ -24,6 +25,7 @@ plot_effect_profile(y, thresholds = NULL, sigma = 1, alpha = 0.05,
   na.rm = FALSE, df = NULL, block_size = 1, resolution = NULL, coef = NULL, ...)
 plot_tail_counts(y, alpha = 0.05, null_draws = NULL, sigma = 1, na.rm = FALSE,
   df = NULL, coef = NULL, ...)
+plot_shift_curve(y, alpha = 0.05, ...)
 }
 \arguments{
   \item{y, sigma, alpha, method, na.rm, df, block_size, resolution, total_tests, rng, coef,

@@ -1,6 +1,7 @@
 \name{read_scores}
 \alias{read_scores}
 \alias{print.sparsest_scores}
+\alias{as.data.frame.sparsest_scores}
 \title{Read a Table of Results or an Image of Statistics}
 \description{
 Finds the column to use, checks it against the table's other columns, and leaves out the rows that
@@ -27,7 +28,9 @@ read_scores(source, column = NULL, kind = NULL, se = NULL, df = NULL,
 }
 \value{
 A list of class \code{sparsest_scores}, which stands in for \code{y} in every function and
-survives \code{saveRDS()}.
+survives \code{saveRDS()}. \code{as.data.frame()} and \code{broom::tidy()} give a row for each
+feature, with what is known of its \code{label}, \code{effect}, \code{statistic}, unadjusted
+\code{pvalue} and number of \code{samples}.
   \item{values}{A z-score or t statistic for each feature, or \code{NA} where it has none.}
   \item{labels}{The features' names, from the row names or a column of identifiers. They may be
     replaced.}

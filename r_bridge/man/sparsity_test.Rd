@@ -26,8 +26,9 @@ A list of class \code{htest}, with the usual elements and:
   \item{checks}{A data frame with each part's statistic, threshold and verdict.}
   \item{procedure}{The method that was used. As in any \code{htest}, \code{method} is the
     title.}
-  \item{any_dependence_log_pvalue}{The logarithm of the p-value with \code{dependence = "any"}.}
-  \item{any_dependence, guarantee, notes}{As in \code{\link{estimate_sparsity}}.}
+  \item{any_dependence_log_pvalue, independent_log_pvalue}{The same with
+    \code{dependence = "any"} and \code{"independent"}.}
+  \item{any_dependence, independent, exact, guarantee, notes}{As in \code{\link{estimate_sparsity}}.}
 }
 \examples{
 \dontshow{if (sparsest_available()) withAutoprint(\{ # examplesIf}

@@ -52,6 +52,7 @@ class Answer:
     notes: tuple[Note, ...]
     out: str | None = None
     wrote: str = ""
+    scores: Any = None
 
     @classmethod
     def of(cls, request: Request, given: dict[str, Any]) -> Self:
@@ -86,6 +87,7 @@ class Answer:
             threshold,
             {each: found.clusters(each) for each in thresholds},
             (*notes, which_to_quote("the report's first bound")),
+            scores=scores,
         )
 
     def _top(self) -> dict[str, list[Any]]:
@@ -137,7 +139,9 @@ class Answer:
         """Save the plots of the top list."""
         from sparsest.plots.discovery_panels import discoveries_figure
 
-        discoveries_figure(self.found, path, _DEFAULT_FDP if self.fdp is None else self.fdp)
+        discoveries_figure(
+            self.found, path, _DEFAULT_FDP if self.fdp is None else self.fdp, self.scores
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fit's fields, and beside them the answer to each flag."""

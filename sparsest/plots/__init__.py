@@ -6,6 +6,7 @@ The numbers behind them are in `sparsest.plots.curves`, which needs no Matplotli
 from sparsest.plots.discovery_panels import ranked_bounds, volcano
 from sparsest.plots.panels import effect_profile, histogram, pvalue_curve, sigma_curve
 from sparsest.plots.report import check_figure_path, report_figure
+from sparsest.plots.shift_panels import shift_curve
 from sparsest.plots.tail_panels import tail_counts
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "pvalue_curve",
     "ranked_bounds",
     "report_figure",
+    "shift_curve",
     "sigma_curve",
     "tail_counts",
     "volcano",

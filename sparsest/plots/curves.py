@@ -22,6 +22,7 @@ from sparsest.methods.checks.counting import counts_beyond
 from sparsest.methods.checks.width import median_spread
 from sparsest.methods.protocol import Analysis
 from sparsest.model.scale import UNKNOWN, Known, Scale, Sigma, Unknown, scale_of
+from sparsest.plots.shift_curves import shift_curve as shift_curve
 from sparsest.results import EffectProfile, SigmaSensitivity
 from sparsest.sketch import Reading, Sketch
 

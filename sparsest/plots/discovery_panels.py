@@ -1,7 +1,8 @@
 """The two plots of `discoveries`, each on one set of axes, and both in one file."""
 
+from functools import partial
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sparsest._lib.wording import describe_confidence
 from sparsest.plots import discovery_curves as curves
@@ -16,6 +17,8 @@ from sparsest.plots.panels import (
     matplotlib_module,
 )
 from sparsest.plots.report import _save, check_figure_path
+from sparsest.plots.shift_curves import shifts_in
+from sparsest.plots.shift_panels import shift_curve
 from sparsest.posthoc import Discoveries
 
 if TYPE_CHECKING:
@@ -106,14 +109,20 @@ def volcano(
     return _finish(ax, "Volcano plot", "effect", "\N{MINUS SIGN}log10 p-value", "upper center")
 
 
-def discoveries_figure(found: Discoveries, path: str | PathLike[str], fdp: float = 0.1) -> None:
-    """Save the bound along the ranked list, and the volcano plot if the fit has effects."""
+def discoveries_figure(
+    found: Discoveries, path: str | PathLike[str], fdp: float = 0.1, scores: Any = None
+) -> None:
+    """Save the ranked bounds, any volcano plot, and the shift curve of any `scores` with shifts."""
     target = check_figure_path(path)
-    drawings = [ranked_bounds] if found.effects is None else [ranked_bounds, volcano]
+    drawings = [partial(ranked_bounds, found, fdp=fdp)]
+    if found.effects is not None:
+        drawings.append(partial(volcano, found, fdp=fdp))
+    if found.draws is not None and scores is not None and shifts_in(scores.draws):
+        drawings.append(partial(shift_curve, scores, alpha=found.alpha))
     figure = matplotlib_module("figure").Figure(
         figsize=(5.5 * len(drawings), 4.2), layout="constrained"
     )
     for place, draw in enumerate(drawings, start=1):
-        draw(found, fdp=fdp, ax=figure.add_subplot(1, len(drawings), place))  # type: ignore[operator]
+        draw(ax=figure.add_subplot(1, len(drawings), place))
     figure.suptitle(f"Under {found.assumes}", parse_math=False, usetex=False)
     _save(figure, target)

@@ -20,6 +20,8 @@ from sparsest.model.dependence import Independent, Local
 from sparsest.model.law import Gaussian, Student
 from sparsest.model.scale import Known
 from sparsest.plots import curves, panels
+from sparsest.plots.shift_curves import shifts_in
+from sparsest.plots.shift_panels import shift_curve
 from sparsest.plots.tail_panels import tail_counts
 from sparsest.results import SparsityEstimate
 
@@ -61,8 +63,8 @@ def check_figure_path(path: str | PathLike[str]) -> Path:
 def report_figure(y: Any, path: str | PathLike[str], *, title: str = "", **options: Any) -> None:
     """Save every plot that applies in one file. It needs no display.
 
-    With null draws, those are `tail_counts` and `pvalue_curve`. The effect profile is left out
-    unless sigma is known and the values are a whole, independent sample, and not from p-values.
+    With null draws, those are `tail_counts`, `pvalue_curve` and any `shift_curve`. The effect
+    profile needs a known sigma and a whole, independent sample that is not from p-values.
 
     Parameters
     ----------
@@ -119,7 +121,8 @@ def _drawings(
         partial(panels.pvalue_curve, y, **options),
     ]
     if estimate.draws is not None:
-        return [partial(tail_counts, y, **options), drawings[1]]
+        shifts = [partial(shift_curve, y, **options)] if shifts_in(y.draws) else []
+        return [partial(tail_counts, y, **options), drawings[1], *shifts]
     shared = "alpha", "block_size"
     drawings.append(
         partial(panels.sigma_curve, y, **only(*shared, "method", "total_tests", "dependence"))

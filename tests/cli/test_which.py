@@ -84,6 +84,15 @@ def test_clusters_as_a_table_and_as_a_map(sparsest):
     written = nibabel.load("map.nii.gz")
     assert (written.get_fdata() == 0.75 * (volume < -3)).all()
     assert (written.affine == affine).all()
+    line = "estimate zstat1.nii --clusters 8 --clusters 3 --out both.csv"
+    record = sparsest(f"{line} --json").json["discoveries"]
+    assert [(e["threshold"], e["clusters"][0]["size"]) for e in record["thresholds"]] == [
+        (8, 2),
+        (3, 4),
+    ]
+    assert (record["threshold"], record["clusters"]) == (3, [cluster])
+    assert pd.read_csv("both.csv")[["threshold", "size"]].to_numpy().tolist() == [[8, 2], [3, 4]]
+    assert sparsest(line).text.count("Clusters beyond") == 2
     assert "0 of 0" in sparsest("estimate zstat1.nii --clusters 30 --out none.tsv").text
     assert Path("none.tsv").read_text().startswith("cluster\tsign\tsize")
 

@@ -76,9 +76,10 @@ def test_names_arguments_and_defaults_match(r, tmp_path):
     found = {name: [tuple(word.split("=")) for word in words] for name, *words in lines}
     del found["install_sparsest"], found["sparsest_available"]
     functions = public_functions()
-    # Of the options of an estimate, this plot takes those that go with draws.
-    assert set(found.pop("plot_tail_counts")) < set(found["estimate_sparsity"])
-    del functions["plot_tail_counts"]
+    # Of the options of an estimate, these plots take those that go with draws.
+    for name in ("plot_tail_counts", "plot_shift_curve"):
+        assert set(found.pop(name)) < set(found["estimate_sparsity"])
+        del functions[name]
     assert found == {name: expected_formals(name, functions[name]) for name in functions}
 
 

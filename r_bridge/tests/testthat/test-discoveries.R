@@ -98,4 +98,7 @@ test_that("the cases of a fit on counts survive the trip through R", {
   least <- function(set) min(apply(cases[set, ], 2, function(a) max(0, seq_along(a) - sort(a))))
   for (set in list(1:20, 11:60, 1:200)) expect_identical(fit$among(set), least(set))
   expect_gt(fit$among(1:200), 20)
+  text <- drawn_text(curve <- quietly(plot_shift_curve(scores)))
+  expect_identical(min(curve$lower_bounds), quietly(estimate_sparsity(scores))$lower_bound)
+  expect_match(text, paste("at any shift:", curve$lower_bound), all = FALSE)
 })
