@@ -13,11 +13,13 @@ from typing import Any
 import click
 import numpy as np
 from scipy.special import ndtr
+from scipy.stats import t
 
 import sparsest
 from sparsest._lib.arrays import Floats
 from sparsest.posthoc import discoveries
 from sparsest.samples import from_samples
+from sparsest.samples.statistics.draws import SampleDraws
 from sparsest.zscores import from_pvalues
 from verification.studies.real_samples import NAMES, Experiment, load
 from verification.studies.reporting import rate, table
@@ -86,7 +88,7 @@ def _peer(observed: Floats, drawn: Floats, shift: int) -> list[int]:
     """Return the figures of the template r - shift, from sorted p-values, without a step down."""
     template = np.arange(1, len(observed) + 1 - shift)
     least = np.sort((drawn[:, shift:] / template).min(axis=1))[len(drawn) // 20]
-    allowances = shift + np.floor(observed / least).astype(int)
+    allowances = shift + np.floor(observed / least)
     gains = np.arange(1, len(observed) + 1) - allowances
     return figures(np.maximum.accumulate(np.maximum(gains, 0)))
 
@@ -95,12 +97,17 @@ def _beside_peers(experiment: Experiment, draws: int, seed: int, moderated: bool
     """Return the figures of `discoveries` and of the two templates, from the same draws."""
     options = {"moderated": moderated, "equal_var": True, "progress": False}
     scores = from_samples(experiment.x, experiment.labels, draws=draws, rng=seed, **options)
-    assert scores.draws is not None
-    n, tails = len(scores), 0.5 ** np.arange(1, 50, 1 / 32)
-    tables = scores.draws.tables(tails, np.zeros(n, int), 1)[:, 0]
-    observed = np.bincount(scores.draws.cells(tails), minlength=len(tails) + 1)
-    # Sorted p-values, each to within 2%.
-    pvalues = np.array([np.repeat(np.r_[1, tails], row)[::-1] for row in (observed, *tables)])
+    null = scores.draws
+    assert isinstance(null, SampleDraws)
+    tested, x = null.group.design.tested, experiment.x - experiment.x.mean(axis=0)
+    bases = [tested[None], *null.group.batches(tested, null.count, seed, null.count)]
+    # A prior adds to each feature's sum of squares. The p-value then falls with |r|, so a fine
+    # table of it serves all the draws.
+    squares = np.square(x).sum(axis=0) * null.ceilings / null.fitter.quantisation.ceiling()
+    sizes = np.sort(np.abs(np.concatenate(bases)[..., 0] @ (x / np.sqrt(squares))))[:, ::-1]
+    grid = np.linspace(0, min(sizes.max(), 1 - 1e-9), 20_001)
+    logs = np.log(2) + t.logsf(grid * np.sqrt(null.df / (1 - grid**2)), null.df)
+    pvalues = np.exp(np.interp(sizes, grid, logs))
     peers = (_peer(pvalues[0], pvalues[1:], shift) for shift in (0, 27))
     return np.array([figures(discoveries(scores).curve), *peers], float)
 
@@ -121,7 +128,7 @@ def power(seeds: int) -> None:
 
 
 @main.command()
-@click.option("--runs", default=90)
+@click.option("--runs", default=45)
 def planted(runs: int) -> None:
     """The mean share of random signals that each template certifies, in 2,000 real genes."""
     rows, data = [], [load(name) for name in GENES]

@@ -116,7 +116,7 @@ def level(
 
 
 @main.command()
-@click.option("--runs", default=21)
+@click.option("--runs", default=11)
 @click.option("--draws", default=399)
 def power(runs: int, draws: int) -> None:
     """The median share of planted effects that is certified, without and with `factors="auto"`."""
@@ -130,6 +130,19 @@ def power(runs: int, draws: int) -> None:
         rows.append([*row, *(f"{share:.2f}" for share in medians[-1])])
     rows.append(["mean", "", "", "", *(f"{share:.3f}" for share in np.mean(medians, axis=0))])
     click.echo(table(("data", "effects", "law", "size", "plain", "auto"), rows))
+
+
+@main.command()
+def real() -> None:
+    """The bounds with the real labels, and the notes on the factors."""
+    rows = []
+    for name in NAMES[:3]:
+        plain, less = (
+            data(name).bound(999, np.random.default_rng(0), factors=k) for k in (0, "auto")
+        )
+        notes = data(name).scores(999, np.random.default_rng(0), factors="auto").notes
+        rows.append([name, plain, less, *(note for note in notes if note.code == "factors")])
+    click.echo(table(("data", "plain", "auto", "note"), rows))
 
 
 @main.command()
