@@ -139,7 +139,7 @@ def parse_plain_block(block: Lines, dialect: Dialect, selection: Selection) -> B
         table = _read(data, dialect, selection, types)
     if table is None or table.num_rows != block.n_lines or table.column(0).num_chunks != 1:
         return None
-    cells = {column: table.column(str(column)).chunk(0) for column in types}
+    cells = {column: each.chunk(0) for column, each in zip(types, table.columns, strict=True)}
     if _has_blank_row(
         block, np.isnan(float_values(cells[selection.columns[0]])), dialect.delimiter
     ):

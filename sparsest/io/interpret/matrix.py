@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from sparsest.errors import InputError
 from sparsest.io.formats.cells import GROUPED, THOUSANDS, is_missing, is_number, ungrouped
 from sparsest.io.formats.hints import Hints
 from sparsest.io.formats.opening import open_file
-from sparsest.io.formats.table import Piece, Selection, Table
+from sparsest.io.formats.table import Selection, Table
 from sparsest.io.interpret.features import names_identifiers
 
 _ROWS_SEEN = 200
@@ -112,15 +113,15 @@ def read_columns(
         start=table.sample[0].place,
         thousands=thousands,
     )
-
-    def parsed(piece: Piece) -> tuple[Floats, tuple[Sequence[str], ...]]:
-        batch = piece()
-        return np.stack(batch.columns), batch.texts
-
     with ThreadPoolExecutor(threads := thread_count()) as pool:
-        blocks, words = zip(*in_order(pool, parsed, table.pieces(selection), threads), strict=True)
-    columns = [[cell for part in parts for cell in part] for parts in zip(*words, strict=True)]
-    return np.concatenate(blocks, axis=1), columns, selection
+        batches = list(in_order(pool, lambda piece: piece(), table.pieces(selection), threads))
+    values = np.empty((len(numbers), sum(len(batch.places) for batch in batches)))
+    for row, parts in zip(
+        values, zip(*(batch.columns for batch in batches), strict=True), strict=True
+    ):
+        np.concatenate(parts, out=row)
+    words = zip(*(batch.texts for batch in batches), strict=True)
+    return values, [list(chain(*parts)) for parts in words], selection
 
 
 def read_matrix(file: str, column_names: Collection[str], row_names: Collection[str]) -> Matrix:

@@ -95,6 +95,8 @@ class SampleSheet:
         """Say whether a name may be that of one of the samples."""
         if name in self.cells or _MEASURED.fullmatch(name):
             return name in self.cells
+        if name.isdecimal():  # as most cells of a table of counts are
+            return (name.lstrip("0") or "0") in self._spellings
         return bare(name) in self._spellings or not self._spellings.isdisjoint(parts(name))
 
     def matched(self, *spellings: Sequence[str], allows_fewer: bool) -> tuple[list[int], Self]:
