@@ -21,6 +21,8 @@ def in_python(term: Term) -> str:
         "from_pvalues": "sparsest.zscores.from_pvalues",
         "from_samples": "sparsest.from_samples",
     }
+    if term.value in ("True", "False"):
+        return f"{term.name}={term.value}"
     return name.get(term.name, term.name) if term.value is None else f'{term.name}="{term.value}"'
 
 

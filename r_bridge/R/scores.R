@@ -3,14 +3,14 @@
 
 read_scores <- function(source, column = NULL, kind = NULL, se = NULL, df = NULL, sided = NULL,
                         term = NULL, sheet = NULL, decimal = NULL, resolution = NULL,
-                        total_tests = NULL) {
+                        total_tests = NULL, label = NULL) {
   arguments <- given_arguments()
   table <- table_in(source)
   if (!is.null(table)) {
     arguments$source <- sendable_table(table, "source")
     # R does not count the row names among the columns.
     has_row_names <- !nzchar(names(arguments$source)[1])
-    for (name in c("column", "se")) {
+    for (name in c("column", "se", "label")) {
       number <- arguments[[name]]
       if (has_row_names && is.numeric(number)) arguments[[name]] <- number + (number > 0)
     }

@@ -10,7 +10,7 @@ are not tests, as the command \code{sparsest estimate} does. Adjusted p-values a
 \usage{
 read_scores(source, column = NULL, kind = NULL, se = NULL, df = NULL,
   sided = NULL, term = NULL, sheet = NULL, decimal = NULL, resolution = NULL,
-  total_tests = NULL)
+  total_tests = NULL, label = NULL)
 }
 \arguments{
   \item{source}{The path of a text, Parquet, Excel or image file; a data frame or S4
@@ -24,6 +24,7 @@ read_scores(source, column = NULL, kind = NULL, se = NULL, df = NULL,
   \item{sided}{Whether p-values are \code{"one"}-sided or \code{"two"}-sided.}
   \item{term}{The model term whose rows to keep.}
   \item{sheet}{The sheet of a workbook.}
+  \item{label}{The name or number of the column that names the features.}
   \item{decimal}{The decimal mark of a text file.}
 }
 \value{

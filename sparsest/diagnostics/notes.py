@@ -10,7 +10,7 @@ from sparsest.methods.checks.width import narrow_spread
 from sparsest.methods.dataset import Dataset
 from sparsest.methods.protocol import Analysis
 from sparsest.model import Model, TopHits
-from sparsest.model.dependence import Arbitrary, Resampled
+from sparsest.model.dependence import Arbitrary, Positive, Resampled
 from sparsest.model.law import PValues
 from sparsest.model.scale import Known, Scale, Unknown
 from sparsest.sketch import Sketch
@@ -50,7 +50,10 @@ def notes_on(analysis: Analysis, *, needs_shape: bool) -> Iterator[Note]:
         yield remark(
             "read_as_pvalues", "These values are the z-scores of p-values, and were read as such."
         )
-    yield from (*sketch.remarks, *data.reading.notes)
+    yield from sketch.remarks
+    # Draws from samples tie wherever the statistics do, which is no sign of rounding.
+    if analysis.claim is None or not isinstance(model.dependence, Resampled):
+        yield from data.reading.notes
     # Draws show the law of the null values, and correlation widens, narrows or shifts a histogram.
     if not isinstance(model.dependence, Resampled):
         yield from doubts(data, model)
@@ -146,7 +149,7 @@ def doubts(data: Dataset, model: Model) -> Iterator[Note]:
     # The zeros left out include those of the noise, which coarse rounding makes many.
     if left_out and reading.zero_edge > _FINE_ROUNDING * spread:
         return
-    if not isinstance(scale, Unknown) and (width := _width_note(data, scale, df, left_out)):
+    if not isinstance(scale, Unknown) and (width := _width_note(data, model, left_out)):
         yield width
     spread = min(spread, scale.high)
     share = centre.lopsided_share(sketch, reading, spread) if 0 < spread < math.inf else None
@@ -217,8 +220,14 @@ def _spike_note(sketch: Sketch) -> Note:
     )
 
 
-def _width_note(data: Dataset, scale: Scale, df: float | None, left_out: int) -> Note | None:
-    sketch, reading = data.sketch, data.reading
+def _width_note(data: Dataset, model: Model, left_out: int) -> Note | None:
+    sketch, reading, scale, df = data.sketch, data.reading, model.scale, model.law.noise.df
+    # Correlated values cannot reveal their noise level.
+    other = say(
+        "a range for {sigma}"
+        if isinstance(model.dependence, Arbitrary | Positive)
+        else "{sigma=unknown}"
+    )
     spread = narrow_spread(data, scale.low, df, left_out)
     if spread is not None and sketch.origin != "z":
         code, template = (
@@ -235,7 +244,7 @@ def _width_note(data: Dataset, scale: Scale, df: float | None, left_out: int) ->
             (
                 "The values are too narrow for {}: their spread is about {:.3g}, and signal can "
                 "only widen it. The guarantee needs the true noise level: check sigma, or use "
-                "{sigma=unknown}."
+                "{}."
             ),
         )
     elif sketch.origin != "one_sided_p" and centre.is_wide(
@@ -247,9 +256,9 @@ def _width_note(data: Dataset, scale: Scale, df: float | None, left_out: int) ->
             (
                 "The centre of the data is much wider than {} gives: its spread is about {:.3g}. "
                 "The bound counts the extra width as many effects, and may vanish if it is noise: "
-                "compare {sigma=unknown}."
+                "compare {}."
             ),
         )
     else:
         return None
-    return doubt(code, template, scale.label, spread)
+    return doubt(code, template, scale.label, spread, other)

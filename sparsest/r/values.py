@@ -42,7 +42,10 @@ _IN_R = {
 
 def in_r(term: Term) -> str:
     """Spell a term as it is typed in R."""
-    return _IN_R.get(term, term.name if term.value is None else f'{term.name} = "{term.value}"')
+    if term in _IN_R or term.value is None:
+        return _IN_R.get(term, term.name)
+    value = term.value.upper() if term.value in ("True", "False") else f'"{term.value}"'
+    return f"{term.name} = {value}"
 
 
 def _sketch_to_r(sketch: Sketch) -> RValue:

@@ -64,7 +64,7 @@ def test_no_exception_crosses_to_r(monkeypatch, failure, message):
 def test_python_warnings_travel_with_the_value(monkeypatch):
     monkeypatch.setitem(entry.ADAPTED, "verify", lambda: warnings.warn("hm", stacklevel=1) or 3)
     reply = ask("verify")
-    assert (reply["value"].tolist(), reply["warnings"]) == ([3.0], ("hm",))
+    assert (reply["value"].tolist(), reply["notes"]) == ([3.0], ("hm",))
 
 
 @pytest.mark.parametrize(
@@ -72,6 +72,7 @@ def test_python_warnings_travel_with_the_value(monkeypatch):
     [
         (say("pass {nan_policy=omit}"), "pass na.rm = TRUE"),
         (say("use {method=counts}"), 'use method = "counts"'),
+        (say("use {equal_var=True}"), "use equal_var = TRUE"),
         (say("pass a number or {pair}."), "pass a number or c(low, high)."),
         (say("{k0} is {!r}", None), "k0 is NULL"),
         (say("column {!r}", "nan_policy"), "column 'nan_policy'"),
@@ -97,6 +98,8 @@ def test_every_term_of_every_message_has_a_spelling_in_r():
                     terms.update(re.findall(r"(?<![\\\w^_])\{([A-Za-z]\w+)[=}]", node.value))
     assert {"df", "from_samples", "null_draws"} < terms
     spellings = {term: values.in_r(Term(term)) for term in terms}
+    # R passes no AnnData, and reads no sheet from a file.
+    arguments |= {"layer", "sample_column"}
     assert {term for term, text in spellings.items() if text == term} - arguments <= of_tqdm
     for text in spellings.values():
         assert not text.endswith("()") or f"\n{text[:-2]} <- function" in f"\n{sources}"

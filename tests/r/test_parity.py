@@ -50,8 +50,8 @@ def expected_formals(name, function):
     if name in PLOTTED:
         for option, parameter in inspect.signature(PLOTTED[name]).parameters.items():
             parameters.setdefault(option, parameter)
-    # `remarks` carries a file reader's notes, which reach R in Scores.
-    left_out = {"ax", "options", "remarks", *(["k0"] if name in PLOTTED else [])}
+    # `remarks` carries a file reader's notes, which reach R in Scores. R's `layer` is `assay`.
+    left_out = {"ax", "layer", "options", "remarks", *(["k0"] if name in PLOTTED else [])}
     formals = []
     for option, parameter in parameters.items():
         if option == "nan_policy":

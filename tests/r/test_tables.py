@@ -10,7 +10,7 @@ answer <- function(name, y, table = y, df = NULL) {
   write.csv(as.data.frame(table), paste0(name, ".csv"))
   result <- tryCatch(estimate_sparsity(y), sparsest_input_error = function(error) NULL)
   cat(name, sprintf("%.17g", c(df, 0)[1]), with(result, if (!is.null(result)) {
-    c(method, n, lower_bound, any_dependence)
+    c(method, n, independent, lower_bound)
   }), "\n")
 }
 set.seed(1)
@@ -65,18 +65,23 @@ FROM_STATISTICS = {"wald", "shrunk", "no_statistic", "fit", "voom"}
 
 def test_r_and_the_command_agree_on_every_variant(r, tmp_path, capsys):
     r.need_packages("DESeq2", "edgeR", "limma")
-    in_r, in_shell = {}, {}
+    in_r, in_shell, kinds = {}, {}, {}
     for line in r.script(SCRIPT, folder=tmp_path).stdout.splitlines():
         name, df, *in_r[name] = line.split()
         flags = ["--df", df] if float(df) else []
         status = run(["estimate", f"{tmp_path / name}.csv", "--json", *flags])
         output = capsys.readouterr().out
-        fields = () if status else ("method", "n", "lower_bound", "any_dependence")
+        fields = () if status else ("method", "n", "independent", "lower_bound")
         in_shell[name] = [str(json.loads(output)[field]) for field in fields]
+        if not status:
+            kinds[name] = json.loads(output)["inputs"][0]["kind"]
     assert len(in_r) == 22
     assert in_r == in_shell
     assert {name for name, answer in in_r.items() if not answer} == REFUSED
-    assert {name for name, answer in in_r.items() if "sharp" in answer} >= FROM_STATISTICS
-    for name in set(in_r) - REFUSED - FROM_STATISTICS - {"glm_lrt"}:
-        assert in_r[name][0] == "counts", name
+    assert {answer[0] for answer in in_r.values() if answer} == {"markov"}
+    assert (
+        FROM_STATISTICS
+        <= {name for name in kinds if kinds[name] != "p"}
+        <= {*FROM_STATISTICS, "glm_lrt"}
+    )
     assert all(int(answer[3]) > 0 for answer in in_r.values() if answer)
