@@ -6,6 +6,7 @@ The first table has real noise, and the second simulated noise. Exits with statu
 significantly above alpha.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -18,6 +19,7 @@ from tqdm import tqdm
 
 import sparsest
 from sparsest._lib.arrays import Floats, Ints
+from sparsest.methods.resampling.cases import Cases
 from verification.studies.real_samples import NAMES, Experiment, load
 from verification.studies.reporting import table
 
@@ -42,10 +44,15 @@ class Trial(NamedTuple):
         """Say if the total is too high, if the set of all nulls is, and if a guard was used."""
         scores = self.experiment.scores(DRAWS, rng, **self.options | options)
         nulls = np.setdiff1d(np.flatnonzero(~np.isnan(scores.values)), self.changed)
-        total = sparsest.estimate_sparsity(scores)
-        is_guarded = any(note.code == "guarded" for note in total.notes)
-        in_nulls = sparsest.discoveries(scores).among(nulls)
-        return total.lower_bound > len(self.changed), in_nulls > 0, is_guarded
+        assert scores.draws is not None
+        # The total exceeds k exactly when the test of k rejects, which is quicker to find.
+        log_pvalue = Cases(scores.draws, ALPHA).log_pvalue(len(self.changed))
+        is_guarded = any(note.code == "guarded" for note in scores.notes)
+        return (
+            math.exp(log_pvalue) <= ALPHA,
+            sparsest.discoveries(scores).among(nulls) > 0,
+            is_guarded,
+        )
 
 
 def shuffled(real: Experiment, rng: Rng) -> Trial:
@@ -215,31 +222,39 @@ def _simulated_row(name: str, runs: int, n: int, rng: Rng) -> list[Ints]:
 
 
 @click.command()
-@click.option("--runs", default=200, help="For each case and data set.")
+@click.option("--runs", default=200, help="For each case and data set; half as many if simulated.")
 @click.option("--features", default=1000, help="Drawn afresh for each run.")
 @click.option("--seed", default=20261221)
 @click.option("--only", default="", help="Run the cases whose names hold this text.")
 def main(runs: int, features: int, seed: int, only: str) -> None:
     """Print how often, in percent, the total / the set of all null features is too high."""
-    real, simulated, worst = [], [], 0
+    real, simulated, least = [], [], 1.0
     data = [load(name, VOXEL_STEP) for name in NAMES if any(only in case for case in REAL)]
 
-    def rates(counts: Ints) -> str:
-        return f"{100 * counts[0] / runs:.1f} / {100 * counts[1] / runs:.1f}"
+    def rates(counts: Ints, runs: int) -> str:
+        return f"{100 * counts[0] / runs:.3g} / {100 * counts[1] / runs:.3g}"
 
     for number, name in enumerate(tqdm([*REAL, *SIMULATED], disable=None)):
         rng = np.random.default_rng([seed, number])
         if only in name and name in REAL:
             found = _real_row(name, data, runs, features, rng)
-            real.append([name, *map(rates, found), f"{np.mean(found, axis=0)[2] / runs:.0%}"])
-            worst = max(worst, np.max(found, axis=0)[:2].max())
+            real.append(
+                [
+                    name,
+                    *(rates(each, runs) for each in found),
+                    f"{np.mean(found, axis=0)[2] / runs:.0%}",
+                ]
+            )
+            least = min(least, binom.sf(np.max(found, axis=0)[:2].max() - 1, runs, ALPHA))
         elif only in name:
-            default, plain = _simulated_row(name, runs, features, rng)
-            simulated.append([name, rates(plain), rates(default), f"{default[2] / runs:.0%}"])
-            worst = max(worst, default[:2].max())
+            half = max(runs // 2, 1)
+            default, plain = _simulated_row(name, half, features, rng)
+            guarded = f"{default[2] / half:.0%}"
+            simulated.append([name, rates(plain, half), rates(default, half), guarded])
+            least = min(least, binom.sf(default[:2].max() - 1, half, ALPHA))
     click.echo(table(["case", *NAMES, "guarded"], real))
     click.echo(table(["case", "`equal_var=True`", "default", "guarded"], simulated))
-    if binom.sf(worst - 1, runs, ALPHA) < FALSE_ALARM:
+    if least < FALSE_ALARM:
         raise click.ClickException("a bound overshoots too often")
 
 

@@ -72,6 +72,24 @@ def at_random(runs: int, rng: np.random.Generator) -> str:
     return table(["random signals", "resampling", "any"], rows)
 
 
+def guarded(runs: int, rng: np.random.Generator) -> str:
+    """What a guard that is always on keeps, where 200 of 2,000 features have an effect of 3.5."""
+    data, rows = [load(name, VOXEL_STEP) for name in NAMES[:3]], []
+
+    def bounds(real: Experiment, few: int, many: int) -> list[int]:
+        x = rng.permutation(real.x)[: few + many, rng.permutation(real.x.shape[1])[:2000]]
+        null = Experiment(x, (np.arange(len(x)) < few).astype(float))
+        planted = null.planted(np.arange(200), effects(200, "point", 3.5, rng))
+        return [
+            planted.bound(99, rng, equal_var=each, moderated=few < 10) for each in (True, False)
+        ]
+
+    for few, many in ((3, 3), (6, 6), (10, 10), (10, 28)):
+        sums = [np.sum([bounds(real, few, many) for _ in range(runs)], axis=0) for real in data]
+        rows.append([f"{few} against {many}", *(f"{kept / plain:.2f}" for plain, kept in sums)])
+    return table(["guarded / plain", *NAMES[:3]], rows)
+
+
 def real_labels(rng: np.random.Generator) -> str:
     """The median and the range of the bound over nine seeds."""
     rows = []
@@ -89,10 +107,11 @@ def real_labels(rng: np.random.Generator) -> str:
 @click.option("--seed", default=20261221)
 def main(runs: int, seed: int) -> None:
     """Print the bound as a share of the true count, and the bounds with the real labels."""
-    first, second, third = np.random.default_rng(seed).spawn(3)
+    first, second, third, fourth = np.random.default_rng(seed).spawn(4)
     click.echo(fixed(runs, first))
     click.echo(at_random(runs, second))
     click.echo(real_labels(third))
+    click.echo(guarded(runs, fourth))
 
 
 if __name__ == "__main__":
