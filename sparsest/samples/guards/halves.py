@@ -20,8 +20,8 @@ from sparsest.samples.statistics.quantisation import Quantisation, summed_square
 
 # The halves weigh 1 + tilt and 1 - tilt in the standard error, and more tilt costs power. In 10 to
 # 30 samples, 0.6 covered a skewness of 0.5, 0.8 one of 1, and 0.95 exponential or lognormal noise.
-# The tilt rises sooner than that, since a few features may hold all the skew.
-_SKEWNESS, _TILTS = (0.3, 0.9), (0.6, 0.95)
+# The tilt rises sooner than that: exponential noise in a tenth of the features shows as 0.6.
+_SKEWNESS, _TILTS = (0.3, 0.6), (0.6, 0.95)
 # Beyond this share of a test, a sample's residual says more of the others than of itself.
 MOST_WEIGHT = 0.5
 _MOST_ARMS = 8
