@@ -171,3 +171,18 @@ def test_tiny_and_discrete_data_get_an_answer(count, equal_var):
         for design in ({"design": halves}, {"design": halves, "strata": np.arange(2 * count) // 2}):
             scores = scores_of(x, **design, equal_var=equal_var, kind="measurements")
             assert 0 <= estimate_sparsity(scores).lower_bound <= x.shape[1]
+
+
+def test_doses_given_twice_each_can_be_guarded():
+    doses = np.repeat(np.arange(8.0), 2)
+    x = noise(16, 300) + np.outer(doses, 2 * (np.arange(300) < 100))
+    assert 80 < estimate_sparsity(scores_of(x, doses, equal_var=False)).lower_bound <= 100
+
+
+def test_draws_with_factors_removed_meet_the_shuffled_design_too():
+    design = {"design": np.arange(30) < 4, "covariates": noise(30, 5), "factors": 1}
+    plain, guarded = (
+        scores_of(noise(30, 300, seed=1), **design, equal_var=each).draws for each in (True, "auto")
+    )
+    schemes = [type(case.draws.group).__name__ for case in guarded.cases]
+    assert schemes.count("Relabelled") == len(plain.cases) > 0

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from verification.proofs.balls import require
 
-_Floats, _Counts = NDArray[np.float64], NDArray[np.int64]
+_Floats = NDArray[np.float64]
+_Counts = NDArray[np.int64]
 # The package divides in single precision, which errs by about 1e-7 in each step.
 _ERROR = 1e-6
 

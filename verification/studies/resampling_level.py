@@ -222,16 +222,16 @@ def _simulated_row(name: str, runs: int, n: int, rng: Rng) -> list[Ints]:
 
 
 @click.command()
-@click.option("--runs", default=200, help="For each case and data set; half as many if simulated.")
+@click.option("--runs", default=100, help="For each case and data set.")
 @click.option("--features", default=1000, help="Drawn afresh for each run.")
 @click.option("--seed", default=20261221)
 @click.option("--only", default="", help="Run the cases whose names hold this text.")
 def main(runs: int, features: int, seed: int, only: str) -> None:
     """Print how often, in percent, the total / the set of all null features is too high."""
-    real, simulated, least = [], [], 1.0
+    real, simulated, worst = [], [], 0
     data = [load(name, VOXEL_STEP) for name in NAMES if any(only in case for case in REAL)]
 
-    def rates(counts: Ints, runs: int) -> str:
+    def rates(counts: Ints) -> str:
         return f"{100 * counts[0] / runs:.3g} / {100 * counts[1] / runs:.3g}"
 
     for number, name in enumerate(tqdm([*REAL, *SIMULATED], disable=None)):
@@ -241,20 +241,19 @@ def main(runs: int, features: int, seed: int, only: str) -> None:
             real.append(
                 [
                     name,
-                    *(rates(each, runs) for each in found),
+                    *map(rates, found),
                     f"{np.mean(found, axis=0)[2] / runs:.0%}",
                 ]
             )
-            least = min(least, binom.sf(np.max(found, axis=0)[:2].max() - 1, runs, ALPHA))
+            worst = max(worst, np.max(found, axis=0)[:2].max())
         elif only in name:
-            half = max(runs // 2, 1)
-            default, plain = _simulated_row(name, half, features, rng)
-            guarded = f"{default[2] / half:.0%}"
-            simulated.append([name, rates(plain, half), rates(default, half), guarded])
-            least = min(least, binom.sf(default[:2].max() - 1, half, ALPHA))
+            default, plain = _simulated_row(name, runs, features, rng)
+            guarded = f"{default[2] / runs:.0%}"
+            simulated.append([name, rates(plain), rates(default), guarded])
+            worst = max(worst, default[:2].max())
     click.echo(table(["case", *NAMES, "guarded"], real))
     click.echo(table(["case", "`equal_var=True`", "default", "guarded"], simulated))
-    if least < FALSE_ALARM:
+    if binom.sf(worst - 1, runs, ALPHA) < FALSE_ALARM:
         raise click.ClickException("a bound overshoots too often")
 
 

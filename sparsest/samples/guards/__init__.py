@@ -46,19 +46,27 @@ class Guard:
 
     def draws(self, study: Study, tested: Tested) -> NullDraws:
         """Return the draws of these statistics, with any guard as a further case."""
-        main, count = tested.draws, self.options.draws
-        cases = []
-        if isinstance(main, SampleDraws):
-            if self.others is not None:
-                main = main.beating(self.others)
-            if self.relabelled is not None:
-                cases.append(Case.of(replace(main, group=self.relabelled, exact=False)))
-        if self.halves is None:
-            every = [Case.of(main), *cases]
-            return AnyOf(main, every, main.assumption, main.exact) if cases else main
-        plain, prior_df = _linear(study, self.design, self.options, tested)
-        cases.append(Case.of(guarding(plain, self.halves, count, prior_df), is_guard=True))
-        return AnyOf(main, [Case.of(main), *cases], _INDEPENDENT, exact=False)
+        draws = tested.draws
+        if not (self.halves or self.relabelled or self.others):
+            return draws
+        own = [case.draws for case in draws.cases] or [draws]
+        each = [found for case in own for found in self._with_rivals(case)]
+        cases, assumption, exact = [*map(Case.of, each)], draws.assumption, draws.exact
+        if self.halves is not None:
+            plain, prior_df = _linear(study, self.design, self.options, tested)
+            guard = guarding(plain, self.halves, self.options.draws, prior_df)
+            cases.append(Case.of(guard, is_guard=True))
+            assumption, exact = _INDEPENDENT, False
+        if len(cases) == 1 and not draws.cases:
+            return each[0]
+        return AnyOf(draws.main if isinstance(draws, AnyOf) else each[0], cases, assumption, exact)
+
+    def _with_rivals(self, draws: NullDraws) -> list[NullDraws]:
+        assert isinstance(draws, SampleDraws)
+        draws = draws if self.others is None else draws.beating(self.others)
+        if self.relabelled is None:
+            return [draws]
+        return [draws, replace(draws, group=self.relabelled, exact=False)]
 
 
 def guard_for(study: Study, design: Design, options: Options, tested: Tested) -> Guard:

@@ -40,10 +40,12 @@ class Halves(Scheme):
     @cached_property
     def groups(self) -> Ints:
         """The sets of samples that may each have a variance and a skew of their own."""
-        design = self.design
-        for numbers, fewest in ((design.arms, 3), (design.values, 2)):
+        design, levels = self.design, self.design.tested.shape[1] + 1
+        # Sets of two leave a draw no variance, so they serve only if they are the tested groups.
+        for numbers in (design.arms, design.values):
             sizes = np.bincount(numbers)
-            if sizes.min() >= fewest and len(sizes) <= max(_MOST_ARMS, design.tested.shape[1] + 1):
+            are_tested = numbers is design.values and len(sizes) == levels and design.has_intercept
+            if sizes.min() >= 3 - are_tested and len(sizes) <= max(_MOST_ARMS, levels):
                 return numbers
         return np.unique(design.tested[:, 0] > 0, return_inverse=True)[1]
 
