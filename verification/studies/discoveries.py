@@ -95,7 +95,7 @@ def _peer(observed: Floats, drawn: Floats, shift: int) -> list[int]:
 
 def _beside_peers(experiment: Experiment, draws: int, seed: int, moderated: bool) -> Floats:
     """Return the figures of `discoveries` and of the two templates, from the same draws."""
-    options = {"moderated": moderated, "equal_var": True, "progress": False}
+    options: dict[str, Any] = {"moderated": moderated, "equal_var": True, "progress": False}
     scores = from_samples(experiment.x, experiment.labels, draws=draws, rng=seed, **options)
     null = scores.draws
     assert isinstance(null, SampleDraws)

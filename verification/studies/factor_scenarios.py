@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sparsest.arrays import Flags, Floats, Ints
 
+from sparsest._lib.arrays import Flags, Floats, Ints
 from verification.studies.real_samples import Experiment
 
 FEATURES = 1000

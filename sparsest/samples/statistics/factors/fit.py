@@ -9,7 +9,7 @@ Every step is one function of the data and a basis, for the labels as for any dr
 differs, a poor answer here costs no validity.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -101,7 +101,7 @@ class Regression:
         return self._descended(start, 1.0, [_wide] * 5, DOUBT)
 
     def _descended(
-        self, scores: Stack, weights: Stack | float, steps: list[_Weigh], doubt: float
+        self, scores: Stack, weights: Stack | float, steps: Sequence[_Weigh], doubt: float
     ) -> Stack:
         """Take Newton's steps with a fixed Hessian. They are stable while no weight exceeds 2."""
         weighted = (self.loadings * weights).mT
@@ -114,7 +114,8 @@ class Regression:
     def corrected(self, scores: Stack) -> Stack:
         """Undo the shrinkage of a regression on noisy loadings, which would leave some batch in."""
         strengths = _squares((self.loadings * self.noise).mT) + _LEAST_SHARE
-        return scores / (1 - np.minimum(_squares(self.noise.mT) / strengths, _MOST_NOISE))
+        noise = np.minimum(_squares(self.noise.mT) / strengths, _MOST_NOISE)
+        return np.asarray(scores / (1 - noise))
 
     def disagreement(self, scores: Stack) -> Floats:
         """Return the mean square by which a more resistant fit predicts otherwise than `scores`.
@@ -134,9 +135,10 @@ class Regression:
         def influences(scores: Stack, weigh: _Weigh, doubt: float, weights: Stack) -> Stack:
             rest, sizes = self.rest(scores, doubt)
             own, shares = weigh(sizes), leverages * weights / scores.shape[2]
+            # The mean derivative of rest * weight, by a step of 1% in the squared residual.
             slopes = own + 200 * (weigh(1.01 * sizes) - own) / scores.shape[1]
             slope = np.maximum((shares * slopes).sum(axis=2, keepdims=True), _LEAST_SLOPE)
-            return rest * own * weights / slope
+            return np.asarray(rest * own * weights / slope)
 
         chance = influences(scores, _wide, DOUBT, np.ones_like(weights))
         chance -= influences(other, _narrow, 0.0, weights)
