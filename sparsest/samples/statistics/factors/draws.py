@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparsest._lib.arrays import Flags, Floats, Ints
-from sparsest.data.draws import empty_tables
+from sparsest.data.draws import AnyOf, NullDraws, empty_tables
 from sparsest.samples.statistics.draws import Coded, SampleDraws, progress_bar
 from sparsest.samples.statistics.factors.fit import DOUBT, Axes, Regression, Stack
 
@@ -130,6 +130,20 @@ class FactorDraws(SampleDraws):
                 if advance is not None:
                     advance(len(bases))
         return tables
+
+
+def noises_of(draws: NullDraws, features: Floats) -> list[Floats]:
+    """Return the noise that each statistic among the draws meets in these features, of length 1.
+
+    Strong factors hide a difference in spread from a check, and their removal brings it out.
+    """
+    main = draws.main if isinstance(draws, AnyOf) else draws
+    if not isinstance(main, FactorDraws):
+        return [features]
+    (directions,) = main.learner.axes.directions(main.group.design.tested.T[None], main.learner.k)
+    rest = features - directions.T @ (directions @ features)
+    rest /= np.maximum(np.linalg.norm(rest, axis=0), 1e-9)
+    return [rest, *(features for case in draws.cases if type(case.draws) is SampleDraws)]
 
 
 @dataclass(frozen=True)
