@@ -9,7 +9,7 @@ from sparsest._lib.arrays import Floats
 from sparsest._lib.wording import counted
 from sparsest.data.draws import AnyOf, Case, NullDraws, leaves
 from sparsest.data.scores import Scores
-from sparsest.errors import InputError
+from sparsest.errors import InputError, doubt
 from sparsest.io.interpret.features import features_called
 from sparsest.samples.design import Design, Question, designed
 from sparsest.samples.guards import Guard, guard_for
@@ -35,7 +35,7 @@ _NO_SHIFT = "It counts the {0} that differ once the samples are normalised, whic
 
 def scored(study: Study, question: Question, preparation: Preparation, options: Options) -> Scores:
     """Return a statistic for each feature, with the draws of each kind that it may be."""
-    found, kinds = [], []
+    found, kinds, failed = [], [], []
     readings = readings_of(study, preparation.kind)
     for reading in readings:
         own, design = designed(reading, question)
@@ -49,10 +49,11 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
         try:
             found.append(_scored(own, design, preparation, options))
             kinds.append(str(own.kind))
-        except InputError:
-            # Values that cannot be analysed as counts are not in doubt after all.
+        except InputError as error:
             if reading is readings[-1]:
                 raise
+            template = "The values may be {}, but could not be read so, since {}"
+            failed.append(doubt("kind_in_doubt", template, own.kind, error.message))
     how = "as stated" if preparation.kind != "auto" or study.kind else "by their look"
     # The values are shown as they were given, unless that makes them stand out more.
     first, last = (np.nanmean(np.square(each.values)) for each in (found[0], found[-1]))
@@ -66,7 +67,9 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
         )
     if preparation.kind == MEASUREMENTS:
         return scores
-    return replace(scores, notes=(scores.notes[0], kind_note(kinds, how), *scores.notes[1:]))
+    return replace(
+        scores, notes=(scores.notes[0], kind_note(kinds, how), *failed, *scores.notes[1:])
+    )
 
 
 def _compares_samples(design: Design) -> bool:

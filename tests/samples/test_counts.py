@@ -233,7 +233,9 @@ def changed(row, column, value):
     ("arguments", "words"),
     [
         ({"x": changed(2, 7, -3)}, "-3 for feature number 8 in sample number 3"),
-        ({"x": changed(4, slice(None), 0)}, "zeros in sample number 5"),
+        ({"x": changed(4, slice(None), 0)}, "gaps in sample number 5"),
+        ({"x": C * 1e30, "kind": "counts"}, "too large"),
+        ({"x": np.eye(16), "kind": "counts"}, "too rare"),
         ({"x": np.log(C + 0.5), "kind": "abundances"}, "cannot be negative"),
         ({"kind": "reads"}, "kind is"),
         ({"shift": 1}, "shift is"),

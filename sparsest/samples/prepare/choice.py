@@ -12,7 +12,7 @@ from sparsest.samples.prepare import depths
 from sparsest.samples.prepare.abundances import scaled_abundances
 from sparsest.samples.prepare.counts import scaled_counts
 from sparsest.samples.prepare.features import without, without_summaries
-from sparsest.samples.prepare.kinds import ABUNDANCES, COUNTS, MEASUREMENTS, kinds_of
+from sparsest.samples.prepare.kinds import ABUNDANCES, COUNTS, LARGEST_COUNT, MEASUREMENTS, kinds_of
 from sparsest.samples.prepare.recovery import recovered
 from sparsest.samples.prepare.scaled import Scaled
 from sparsest.samples.study import Study
@@ -58,11 +58,15 @@ def scaled_for(study: Study, design: Design, seed: int, *, is_shift_unknown: boo
         offsets = depths.offsets(seen[:, varies]) if varies.any() else np.zeros(len(seen))
         return Scaled(_without_constants(study), design, offsets)
     _refuse_impossible(study)
-    return (
-        scaled_counts(study, design, seed)
-        if study.kind == COUNTS
-        else scaled_abundances(study, design)
-    )
+    is_counts = study.kind == COUNTS
+    scaled = scaled_counts(study, design, seed) if is_counts else scaled_abundances(study, design)
+    if scaled.study.left_out is not None and scaled.study.left_out.all():
+        raise InputError.saying(
+            "every feature of {x} is too rare to test: sum them into broader ones, or pass "
+            "{kind=measurements} if the values are no {}.",
+            study.kind,
+        )
+    return scaled
 
 
 def kind_note(kinds: list[str], how: str) -> Note:
@@ -120,8 +124,11 @@ def _refuse_impossible(study: Study) -> None:
             study.sample_name(row),
             study.kind,
         )
-    if len(empty := np.flatnonzero(study.values.totals() == 0)):
+    totals = study.values.totals()
+    if study.kind == COUNTS and totals.max() > 1000 * LARGEST_COUNT:
+        raise InputError.saying("{x} is too large to hold counts: pass {kind=abundances}.")
+    if len(empty := np.flatnonzero(totals == 0)):
         raise InputError.saying(
-            "{x} has nothing but zeros in sample {}: leave it out, of the sheet too.",
+            "{x} has nothing but zeros or gaps in sample {}: leave it out, of the sheet too.",
             listed([study.sample_name(row) for row in empty.tolist()]),
         )

@@ -12,13 +12,13 @@ from sparsest.samples.study import Study
 
 COUNTS, ABUNDANCES, MEASUREMENTS = "counts", "abundances", "measurements"
 
-_VALUES_SEEN = 1 << 18
+_VALUES_SEEN, _SAMPLES_SEEN = 1 << 18, 2000
 # Measurements around 0 have far more values below it; fewer than this are faults among counts.
 _STRAY_NEGATIVES = 1e-3
 # A scale of ratings ends by 100, and many values lie at its end. Counts thin out instead.
 _LONGEST_SCALE, _SHARE_AT_END = 100, 0.004
 # From here on, every float is a whole number.
-_LARGEST_COUNT = 2.0**52
+LARGEST_COUNT = 2.0**52
 # The log2 of an intensity stays below this.
 _LARGEST_LOG = 50
 # Reads and intensities differ between features by more than this, and so do their spreads.
@@ -72,13 +72,16 @@ class _Glance:
 def kinds_of(study: Study) -> tuple[str, ...]:
     """Return the kind of the values, or the two that they may be."""
     x = study.values.glance(_VALUES_SEEN)
+    x = x[:: len(x) // _SAMPLES_SEEN + 1]
     x = x[:, (np.isfinite(x) & (x != 0)).any(axis=0)]
     seen = _Glance(np.where(np.isfinite(x), x, np.nan))
     if study.grid is not None or not x.size or np.mean(seen.present < 0) > _STRAY_NEGATIVES:
         return (MEASUREMENTS,)
     values = seen.present
     top, positive = values.max(), values[values > 0]
-    if top < _LARGEST_COUNT and (values == np.rint(values)).all():
+    if not 1e-100 < top < 1e100:  # The squares of such values leave the range of a float.
+        return (MEASUREMENTS,)
+    if top < LARGEST_COUNT and (values == np.rint(values)).all():
         if top <= 2 or (top <= _LONGEST_SCALE and np.mean(values == top) >= _SHARE_AT_END):
             return (MEASUREMENTS,)
         if seen.is_wide:
@@ -92,7 +95,11 @@ def kinds_of(study: Study) -> tuple[str, ...]:
         return (MEASUREMENTS,)
     if seen.is_wide:
         is_estimated = seen.is_poisson or np.mean(positive == np.rint(positive)) > 0.25
-        return (COUNTS,) if is_estimated and not zeros_are_missing(positive) else (ABUNDANCES,)
+        return (
+            (COUNTS,)
+            if is_estimated and top < LARGEST_COUNT and not zeros_are_missing(positive)
+            else (ABUNDANCES,)
+        )
     means, variances = seen.moments
     is_skewed = len(means) and np.median(np.sqrt(variances) / means) > 0.3
     is_scaled = seen.scales and len(means) < _FEW

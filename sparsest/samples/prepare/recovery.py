@@ -4,6 +4,7 @@ Dividing by the depth leaves each sample on a lattice, whose step is the worth o
 """
 
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -53,12 +54,13 @@ def recovered(study: Study, *, is_logged: bool = False) -> Study | None:
     seen = study.values.glance(_VALUES_SEEN)
     for base in (2.0, np.e, 10.0) if is_logged else (None,):
         with np.errstate(over="ignore"):
-            if _unit(seen[0] if base is None else base ** seen[0]) is None:
-                continue
-            rows = seen if base is None else base**seen
-        units = np.array([_unit(row) or np.nan for row in rows])
+            undone = (row if base is None else base**row for row in seen)
+            units = np.array(list(takewhile(bool, map(_unit, undone))), float)
+        if len(units) < len(seen):
+            continue
         # One unit for all samples is only the rounding of the file.
         if np.ptp(units) > 1e-3 * units.max():
+            rows = seen if base is None else base**seen
             least = np.nanmin(rows, axis=1)
             has_zeros = is_logged and ((rows == least[:, None]).sum(axis=1) > 1).any()
             zeros = np.where(least < least.min() + units, least, least.min()) * has_zeros
