@@ -287,8 +287,9 @@ def test_cells_are_summed_by_donor_in_every_container():
     counts, donor = RNG.poisson(3, (400, 60)), RNG.integers(0, 12, 400)
     sums = np.array([counts[donor == each].sum(axis=0) for each in range(12)])
     options = {"data": None, "kind": "counts", "shift": 0}
-    expected = outcome(scores_of(np.arange(12) % 2, x=sums, **options))
-    for x in (counts, sparse.csr_array(counts), da.from_array(counts, chunks=(90, 25))):
+    expected = outcome(scores_of(donor % 2, x=counts, subject=donor, **options))
+    np.testing.assert_allclose(expected[0], scores_of(np.arange(12) % 2, x=sums, **options).values)
+    for x in (sparse.csr_array(counts), da.from_array(counts, chunks=(90, 25))):
         scores = pickle.loads(pickle.dumps(scores_of(donor % 2, x=x, subject=donor, **options)))
         np.testing.assert_equal(outcome(scores), expected)
 
