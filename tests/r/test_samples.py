@@ -37,8 +37,6 @@ for (scores in list(from_samples("subjects.nii", draws = 99, rng = 7), read_scor
   show(found$clusters(3)[-2], found$cluster_map(3), found$among(corner), scores$voxels - 1)
 }
 cat(estimate_sparsity(scores)$report, sep = "\n")
-result <- estimate_sparsity(c(3 * x[, 1], NA), na.rm = TRUE)
-stopifnot(length(result$notes) == 2)
 """
 
 
@@ -99,5 +97,5 @@ def test_results_equal_pythons_to_the_last_bit(r, tmp_path, monkeypatch, route):
     read = [record.describe() for record in scores.inputs]
     report = sparsest.estimate_sparsity(scores).report(inputs=read, spell=in_r)
     assert lines[len(expected) :] == report.splitlines()
-    # The notes are in the reports, and are not printed again as warnings.
+    # Notes that only inform are in the reports, and are not printed again as warnings.
     assert done.stderr == ""

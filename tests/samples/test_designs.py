@@ -229,6 +229,12 @@ def test_whole_numbers_are_never_silently_a_slope():
     assert scores_of("sex", SHEET.age.round()).df == scores_of("~ I(batch) + sex").df == 21
 
 
+def test_a_column_of_subjects_that_was_not_passed_is_pointed_out():
+    assert "subject_overlooked" in codes(scores_of("sex"))
+    for scores in (scores_of("sex", subject="donor"), scores_of("group", strata="donor")):
+        assert "subject_overlooked" not in codes(scores)
+
+
 def by_donor(x, group):
     return x[(SHEET.group == group).to_numpy()]
 

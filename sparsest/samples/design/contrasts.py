@@ -11,7 +11,7 @@ from sparsest._lib.wording import listed, quoted, quoted_list
 from sparsest.data.libraries import library_of
 from sparsest.errors import InputError, Message, named, say
 from sparsest.samples.design.model import is_within, span_of
-from sparsest.samples.design.terms import Model, ModelTerm
+from sparsest.samples.design.terms import ModelMatrix, ModelTerm
 from sparsest.samples.design.variables import Variable, is_number, label_of
 
 
@@ -25,7 +25,7 @@ def levels_in(contrast: Any) -> tuple[str | None, str, str] | None:
     return None
 
 
-def weights_of(model: Model, coef: Any, contrast: Any) -> Floats:
+def weights_of(model: ModelMatrix, coef: Any, contrast: Any) -> Floats:
     """Return the combinations of coefficients that are tested against 0."""
     if contrast is None:
         return np.eye(len(model.names))[:, _informative(model, _chosen(model, coef))]
@@ -35,7 +35,7 @@ def weights_of(model: Model, coef: Any, contrast: Any) -> Floats:
     return _given(model, contrast) if levels is None else _between(model, *levels)
 
 
-def coding_of(model: Model, term: ModelTerm, variable: Variable) -> Floats:
+def coding_of(model: ModelMatrix, term: ModelTerm, variable: Variable) -> Floats:
     """Return the columns of a factor's own term, one row a level."""
     first = np.unique(variable.values, return_index=True)[1]
     return model.matrix[first][:, list(term.columns)]
@@ -47,7 +47,7 @@ def _bare(name: str | None) -> str:
     return re.sub(r"\[(?:T\.)?(.*?)\]|\s", r"\1", name).replace("(Intercept)", "Intercept")
 
 
-def _named(model: Model, name: str) -> list[int]:
+def _named(model: ModelMatrix, name: str) -> list[int]:
     """Return the columns that a name stands for: a term's, or one. Empty if it is not known."""
     for term in model.terms or ():
         if term.name == name:
@@ -61,7 +61,7 @@ def _named(model: Model, name: str) -> list[int]:
     return []
 
 
-def _choices(model: Model) -> Message:
+def _choices(model: ModelMatrix) -> Message:
     known = quoted_list(name for name in model.names if name is not None)
     terms = quoted_list(term.name for term in model.terms or ())
     return say(
@@ -84,7 +84,7 @@ def _varying(term: ModelTerm) -> list[int]:
     return list(term.columns)
 
 
-def _chosen(model: Model, coef: Any) -> list[int]:
+def _chosen(model: ModelMatrix, coef: Any) -> list[int]:
     if coef is None:
         return _varying(model.terms[-1]) if model.terms else [0]
     chosen = []
@@ -100,7 +100,7 @@ def _chosen(model: Model, coef: Any) -> list[int]:
     return chosen
 
 
-def _informative(model: Model, chosen: list[int]) -> list[int]:
+def _informative(model: ModelMatrix, chosen: list[int]) -> list[int]:
     """Leave out the columns of a level, or of an interaction's cell, that no sample has.
 
     They are set to 0, since the other tested columns span them.
@@ -122,7 +122,7 @@ def _informative(model: Model, chosen: list[int]) -> list[int]:
     return kept or chosen
 
 
-def _between(model: Model, name: str | None, level: str, reference: str) -> Floats:
+def _between(model: ModelMatrix, name: str | None, level: str, reference: str) -> Floats:
     """Return the weights of one level of a variable less another."""
     if model.terms is None:  # The columns of a matrix may be those of ~ 0 + group.
         found = [
@@ -169,7 +169,7 @@ def _as_number(level: str) -> str:
         return level
 
 
-def _given(model: Model, contrast: Any) -> Floats:
+def _given(model: ModelMatrix, contrast: Any) -> Floats:
     """Return weights that were given by position, or by the columns' names."""
     count = len(model.names)
     if library_of(contrast) == "pandas" and contrast.index.dtype.kind != "i":

@@ -16,7 +16,7 @@ import numpy as np
 from sparsest._lib.arrays import Floats, Ints
 from sparsest._lib.wording import quoted, quoted_list
 from sparsest.errors import InputError, Message, say
-from sparsest.samples.design.terms import INTERCEPT, Model, ModelTerm, of_formula
+from sparsest.samples.design.terms import INTERCEPT, ModelMatrix, ModelTerm, of_formula
 from sparsest.samples.design.variables import Sheet, Variable
 
 _FACTORS = ("C", "factor", "as.factor")
@@ -105,7 +105,7 @@ class Formula:
             raise self._refusal("name a column in it")
         return terms
 
-    def model(self, rows: Ints) -> Model:
+    def model(self, rows: Ints) -> ModelMatrix:
         """Return the model for these samples."""
         read = {f"v{at}": each.taken(rows) for at, each in enumerate(self.variables)}
         factors: dict[str, list[Variable]] = {}
@@ -182,7 +182,7 @@ class Formula:
 
 def _expanded(
     terms: list[tuple[str, ...]], factors: dict[str, list[Variable]], count: int, has_ones: bool
-) -> Model:
+) -> ModelMatrix:
     """Have formulaic code the terms. Its columns are named as "group[T.b]:dose"."""
     formulaic, pandas = import_module("formulaic"), import_module("pandas")
     keys = {text: f"f{at}" for at, text in enumerate(factors)}
@@ -223,4 +223,4 @@ def _expanded(
         if term.degree
     ]
     names = tuple(map(name_of, matrix.model_spec.column_names))
-    return Model(np.array(matrix, dtype=float), names, tuple(found))
+    return ModelMatrix(np.array(matrix, dtype=float), names, tuple(found))

@@ -10,7 +10,7 @@ from sparsest._lib.wording import counted, listed, quoted
 from sparsest.errors import InputError, say
 from sparsest.samples.design.contrasts import coding_of
 from sparsest.samples.design.model import Hypothesis, centred, indicators, is_within, numbered
-from sparsest.samples.design.terms import Model, ModelTerm
+from sparsest.samples.design.terms import ModelMatrix, ModelTerm
 from sparsest.samples.design.variables import Variable, label_of
 
 AGAINST_ZERO = "differ from 0"
@@ -19,7 +19,7 @@ _ROUNDING = 1e-11
 
 
 def hypothesis_of(
-    model: Model, weights: Floats, covariates: list[Variable], strata: list[Variable]
+    model: ModelMatrix, weights: Floats, covariates: list[Variable], strata: list[Variable]
 ) -> Hypothesis:
     """Return the hypothesis that these combinations of the coefficients are 0."""
     used = set(np.flatnonzero(weights.any(axis=1)).tolist())
@@ -71,7 +71,7 @@ def snapped(columns: Floats, originals: Floats) -> Floats:
     return rounded
 
 
-def _bare_columns(model: Model, used: set[int]) -> list[Variable]:
+def _bare_columns(model: ModelMatrix, used: set[int]) -> list[Variable]:
     """Return the columns of a bare matrix that could be labels: those count from 1."""
     if model.terms is not None:
         return []
@@ -87,11 +87,11 @@ def _covariate(variable: Variable) -> str:
     return f"{variable.column or 'a covariate'} ({kind})"
 
 
-def _column(model: Model, at: int) -> str:
+def _column(model: ModelMatrix, at: int) -> str:
     return model.names[at] or f"column number {at + 1}"
 
 
-def _worded(model: Model, weights: Floats, touched: list[ModelTerm]) -> tuple[str, str]:
+def _worded(model: ModelMatrix, weights: Floats, touched: list[ModelTerm]) -> tuple[str, str]:
     """Return what the statistics test, and what is claimed of the features that count."""
     used = np.flatnonzero(weights.any(axis=1)).tolist()
     if model.terms == ():
@@ -119,7 +119,7 @@ def _worded(model: Model, weights: Floats, touched: list[ModelTerm]) -> tuple[st
     return f"{sums} in the model matrix", f"have an effect of {sums}"
 
 
-def _of_means(model: Model, weights: Floats) -> tuple[str, str] | None:
+def _of_means(model: ModelMatrix, weights: Floats) -> tuple[str, str] | None:
     """Word a comparison of a bare matrix's columns that each mark a group of their own."""
     used = np.flatnonzero(weights.any(axis=1))
     marks = model.matrix[:, used]
@@ -156,7 +156,7 @@ def _sum(weights: Floats, names: list[str]) -> str:
     return " ".join(parts).removeprefix("+ ")
 
 
-def _of_variable(model: Model, term: ModelTerm, weights: Floats) -> tuple[str, str] | None:
+def _of_variable(model: ModelMatrix, term: ModelTerm, weights: Floats) -> tuple[str, str] | None:
     """Word a test of one variable's own term by its levels, whatever the columns' coding."""
     variable, own = term.variables[0], weights[list(term.columns)]
     if variable.levels is None and (len(np.unique(variable.values)) > 2 or own[0, 0] != 1):
@@ -191,7 +191,7 @@ def _of_variable(model: Model, term: ModelTerm, weights: Floats) -> tuple[str, s
     return _compared(compared, shown, sizes[inside].tolist(), by_level[inside[1], 0])
 
 
-def _where(model: Model, term: ModelTerm) -> str:
+def _where(model: ModelMatrix, term: ModelTerm) -> str:
     """Say at which value of the variables that it interacts with a term is taken."""
     places = []
     for other in model.terms or ():

@@ -13,7 +13,7 @@ from sparsest.samples.design.contrasts import levels_in, weights_of
 from sparsest.samples.design.formulas import Formula, is_formula
 from sparsest.samples.design.hypotheses import hypothesis_of
 from sparsest.samples.design.model import Design, design_of
-from sparsest.samples.design.readings import against_zero, on_nested, safely_read
+from sparsest.samples.design.readings import against_zero, on_nested, on_overlooked, safely_read
 from sparsest.samples.design.subjects import by_subject
 from sparsest.samples.design.terms import Columns, Expanded, OneVariable, Statement
 from sparsest.samples.design.variables import Sheet, Variable, natural
@@ -63,6 +63,8 @@ def designed(study: Study, question: Question) -> tuple[Study, Design]:
     said = [on_nested(each, found is not None and each is nested[0]) for each in nested]
     if subject:
         found = by_subject(study, rows, _subjects(subject), stated)
+    if found is None:
+        said += on_overlooked(sheet, rows, stated)
     study, design = found or (study.taken(rows), design_of(stated))
     is_written = isinstance(question.design, Expanded) or isinstance(statement, Formula)
     return against_zero(study.noting(*said), design, is_written)

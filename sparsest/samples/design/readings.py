@@ -1,21 +1,27 @@
-"""Designs that may not mean what they say: numbers that are labels, and means against 0."""
+"""Designs that may not mean what they say: numbers as labels, subjects, and means against 0."""
 
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from sparsest._lib.arrays import Flags, Floats
-from sparsest._lib.wording import counted
+from sparsest._lib.arrays import Flags, Floats, Ints
+from sparsest._lib.wording import counted, quoted
 from sparsest.errors import InputError, Note, doubt, remark
 from sparsest.samples.design.hypotheses import AGAINST_ZERO
 from sparsest.samples.design.model import Design, Hypothesis, indicators, is_within
-from sparsest.samples.design.variables import Variable
+from sparsest.samples.design.variables import Sheet, Variable
 from sparsest.samples.study import Study
 
 # Ages in years repeat by chance. Batches are few, and patients have about as many samples each.
 _FEW, _MOSTLY = 12, 0.75
 # Of differences with no effect, under half look far from 0 even with two samples.
 _FAR, _MOST_FEATURES = 1.5, 0.7
+_SUBJECT = re.compile(
+    r"(subject|donor|patient|individual|participant|animal|mouse)([ ._]?(id|no|number))?", re.I
+)
 _WHICH = "To say which it is, write factor({0}) or I({0}) in a formula."
 
 
@@ -81,6 +87,26 @@ def on_nested(variable: Variable, is_pooled: bool) -> Note:
         + which
     )
     return doubt("numbers_as_slope", template, variable.title, name)
+
+
+def on_overlooked(sheet: Sheet, rows: Ints, stated: Hypothesis) -> Iterator[Note]:
+    """Point out a column that seems to name subjects, whose samples count as independent."""
+    for name in filter(_SUBJECT.fullmatch, sheet.own):
+        with suppress(InputError):
+            labels = sheet.variables(name, "subject", as_labels=True)[0].values[rows]
+            known = ~np.isnan(labels)
+            count = len(np.unique(labels[known]))
+            kinds = len(np.unique(np.column_stack([labels, stated.tested])[known], axis=0))
+            if stated.tested.shape[1] + 1 < count == kinds < known.sum():
+                yield doubt(
+                    "subject_overlooked",
+                    "The column {} gives {:,} samples only {:,} labels, each on one side of what "
+                    "is tested. If it says whom they came from, the bound does not hold: pass it "
+                    "as {subject}.",
+                    quoted(name),
+                    known.sum(),
+                    count,
+                )
 
 
 def against_zero(study: Study, design: Design, is_formula: bool) -> tuple[Study, Design]:

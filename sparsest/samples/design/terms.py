@@ -24,7 +24,7 @@ class ModelTerm:
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelMatrix:
     """A `matrix` with the `names` of its columns. One that was given as it is has no `terms`."""
 
     matrix: Floats
@@ -44,7 +44,7 @@ class Statement(Protocol):
     def variables(self) -> Sequence[Variable]:
         """What must be known of a sample."""
 
-    def model(self, rows: Ints) -> Model:
+    def model(self, rows: Ints) -> ModelMatrix:
         """Return the model for these samples."""
 
 
@@ -85,10 +85,10 @@ class Columns:
         """The frame, whose gaps show in the columns too, or else the columns."""
         return self.frame or self.columns
 
-    def model(self, rows: Ints) -> Model:
+    def model(self, rows: Ints) -> ModelMatrix:
         """Return the model for these samples."""
         matrix = np.column_stack([each.values[rows] for each in self.columns])
-        model = Model(matrix, tuple(each.column for each in self.columns))
+        model = ModelMatrix(matrix, tuple(each.column for each in self.columns))
         if self.expanded is None:
             return model
         frame = {each.column: each.taken(rows) for each in self.frame}
@@ -110,11 +110,11 @@ class OneVariable:
     variables: Sequence[Variable]
     by_level: bool
 
-    def model(self, rows: Ints) -> Model:
+    def model(self, rows: Ints) -> ModelMatrix:
         """Return the model for these samples."""
         ones = np.ones((len(rows), 1))
         if not self.variables:
-            return Model(ones, (INTERCEPT,), ())
+            return ModelMatrix(ones, (INTERCEPT,), ())
         variable = self.variables[0].taken(rows)
         variable = variable.as_labels() if self.by_level else variable
         name, columns = variable.column or "", variable.columns()
@@ -122,6 +122,6 @@ class OneVariable:
         if self.by_level and variable.levels:
             matrix = np.column_stack([variable.values == 0, columns])
             term = ModelTerm(name, tuple(range(matrix.shape[1])), (variable,))
-            return Model(matrix, variable.levels, (term,))
+            return ModelMatrix(matrix, variable.levels, (term,))
         term = ModelTerm(name, tuple(range(1, len(names) + 1)), (variable,))
-        return Model(np.column_stack([ones, columns]), (INTERCEPT, *names), (term,))
+        return ModelMatrix(np.column_stack([ones, columns]), (INTERCEPT, *names), (term,))
