@@ -85,7 +85,7 @@ def repeated(design: str, visits: int, noise: Floats, rng: Rng) -> Trial:
     x = noise[who] + steps.reshape(SUBJECTS, visits, -1).cumsum(axis=1).reshape(len(who), -1) / 2
     case = rng.permutation(np.arange(SUBJECTS) % 2.0)[who]
     tested = design.rpartition("+")[2]
-    effect = (case if "group" in tested else 1) * (
+    effect = (case if "group" in tested else np.ones(len(who))) * (
         visit / (visits - 1) if tested.strip() != "group" else 1
     )
     if "group" in tested:

@@ -126,7 +126,7 @@ def _of_means(model: ModelMatrix, weights: Floats) -> tuple[str, str] | None:
     is_grouped = np.isin(marks, (0, 1)).all() and marks.sum(axis=1).max() == 1
     if not is_grouped or weights.sum(axis=0).any() or len(used) != weights.shape[1] + 1:
         return None
-    names = [_column(model, at) for at in used]
+    names = [_column(model, at) for at in used.tolist()]
     return _compared(names, names, marks.sum(axis=0).astype(int).tolist(), weights[used[1], 0])
 
 

@@ -41,7 +41,7 @@ class WholeSubjects(Scheme):
         moved = numbers[:, self.subjects]
         offsets = np.arange(len(basis)) - starts[self.subjects]
         rows = starts[np.abs(moved[..., 0]).astype(int) - 1] + offsets
-        return np.where(moved > 0, basis[rows], -basis[rows])
+        return np.asarray(np.sign(moved) * basis[rows])
 
 
 def whole_subjects(design: Design, subjects: Ints) -> list[Scheme]:
