@@ -17,6 +17,7 @@ from sparsest._lib.wording import counted, listed, quoted
 from sparsest.data.frames import Columns, feature_columns, frame_of
 from sparsest.errors import InputError, InputTypeError, Note, doubt
 from sparsest.io.formats.gene_sets import read_gmt
+from sparsest.io.interpret.gene_sets import sets_for
 from sparsest.model.scale import Sigma, scale_of
 from sparsest.posthoc.clusters import Image
 from sparsest.posthoc.envelope import Allowances, bound_of, curve_along, curve_of
@@ -266,7 +267,9 @@ class Discoveries(_Result):
             count features. Any `distinct` and `distinct_bound` count their labels.
         """
         if isinstance(sets, str | os.PathLike):
-            sets = read_gmt(sets)
+            sets, notes = sets_for(read_gmt(sets), () if self.labels is None else self.labels)
+            for each in notes:
+                warnings.warn(each, stacklevel=2)
         if not hasattr(sets, "items"):
             raise InputTypeError.saying("{sets} has no names: pass named sets, or a GMT file.")
         rows, stranger, doubted = [], None, None
