@@ -23,7 +23,7 @@ from sparsest.samples.statistics.draws import SampleDraws
 from sparsest.zscores import from_pvalues
 from verification.studies.real_samples import NAMES, Experiment, load
 from verification.studies.reporting import rate, table
-from verification.studies.resampling_power import effects
+from verification.studies.resampling_power import DRAWS, FIXED, effects
 
 GENES = ("golub", "all", "singh")
 TEMPLATES = ("discoveries", "r", "r - 27")
@@ -150,6 +150,26 @@ def planted(runs: int) -> None:
         for label, row in zip(TEMPLATES, np.mean(shares, axis=0), strict=True):
             rows.append((samples, label, *(f"{each:.2f}" for each in row)))
     click.echo(table(("samples", "template", "all", "top 100", "top 500", "10% list"), rows))
+
+
+@main.command()
+@click.option("--runs", default=21)
+def totals(runs: int) -> None:
+    """The median share of a planted signal in the default total, and in each template's."""
+    data, rng, medians = {name: load(name) for name in GENES}, np.random.default_rng(2027), []
+    for name, k, law, size in FIXED:
+        bounds = []
+        for run in range(runs):
+            features = rng.choice(data[name].x.shape[1], k, replace=False)
+            study = data[name].shuffled(rng).planted(features, effects(k, law, size, rng))
+            scores = from_samples(study.x, study.labels, draws=DRAWS, rng=run, progress=False)
+            total = sparsest.estimate_sparsity(scores).lower_bound
+            bounds.append([total, *_beside_peers(study, DRAWS, run, moderated=False)[:, 0]])
+        medians.append(np.median(bounds, axis=0) / k)
+    cases = [*(f"{name}, {k:,} {law}, {size}" for name, k, law, size in FIXED), "mean"]
+    shares = ([f"{each:.2f}" for each in row] for row in [*medians, np.mean(medians, axis=0)])
+    rows = ([case, *row] for case, row in zip(cases, shares, strict=True))
+    click.echo(table(("effects", "estimate_sparsity", *TEMPLATES), rows))
 
 
 @main.command()
