@@ -38,7 +38,19 @@ studies: $(DEV)
 	$(BIN)/python -m verification.studies.resampling_power
 	$(BIN)/python -m verification.studies.resampling_level
 	$(BIN)/python -m verification.studies.designs
-	$(BIN)/python -m verification.studies.discoveries
+	$(BIN)/python -m verification.studies.counts level
+	$(BIN)/python -m verification.studies.counts power
+	$(BIN)/python -m verification.studies.counts power --fresh
+	$(BIN)/python -m verification.studies.factors real
+	$(BIN)/python -m verification.studies.factors level
+	$(BIN)/python -m verification.studies.factors power
+	$(BIN)/python -m verification.studies.factors sva
+	$(BIN)/python -m verification.studies.discoveries level
+	$(BIN)/python -m verification.studies.discoveries few
+	$(BIN)/python -m verification.studies.discoveries power
+	$(BIN)/python -m verification.studies.discoveries planted
+	$(BIN)/python -m verification.studies.discoveries totals
+	$(BIN)/python -m verification.studies.discoveries independent
 
 benchmark: $(DEV)
 	$(BIN)/python -m verification.studies.benchmark

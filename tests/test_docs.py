@@ -4,7 +4,6 @@ import importlib
 import inspect
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -32,13 +31,10 @@ for kind, text, shown in %r:
 """
 
 
-def has_r_data():
-    asked = ["Rscript", "-e", 'quit(status = !nzchar(system.file(package = "ALL")))']
-    return shutil.which("Rscript") and subprocess.run(asked).returncode == 0
-
-
 def steps(page):
-    for kind, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+    source = page.read_text(encoding="utf-8")
+    # `make docs` runs the tutorials.
+    for kind, text in [] if "<!-- run python:" in source else BLOCK.findall(source):
         if kind == "python":
             yield kind, text, []
             continue
@@ -49,8 +45,6 @@ def steps(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path):
-    if "$ Rscript" in page.read_text(encoding="utf-8") and not has_r_data():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs R with its package ALL")
     script = tmp_path / "examples.py"
     # Dask's workers import the main script, so it must do nothing on import.
     body = RUNNER % list(steps(page))
@@ -71,6 +65,37 @@ def test_links_and_paths_exist(page):
     paths = re.findall(r"`((?:sparsest|verification|tests|docs|r_bridge)/[\w./-]*)`", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
     assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def build(folder, page):
+    """Build a site of one page with the manual's settings."""
+    (folder / "index.md").write_text(f"# Page\n\n{page}", encoding="utf-8")
+    command = [sys.executable, "-m", "sphinx", "-qW", "-c", ROOT / "docs", folder, folder / "site"]
+    settings = {"PYTHONPATH": str(ROOT), "SPARSEST_PUBLIC_DATA": str(folder), "CI": ""}
+    # With nothing on the path there is no R.
+    settings["PATH"] = str(folder)
+    return subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
+
+
+def test_the_site_shows_output_and_formulas_and_says_what_it_left_out(tmp_path):
+    (tmp_path / "here.csv").write_text("123")
+    code = "from matplotlib import pyplot\npyplot.plot(1)\nprint(2 * int(open('here.csv').read()))"
+    requests = "<!-- run python: here.csv -->\n\n<!-- run r: -->\n\n"
+    done = build(tmp_path, f"{requests}$x^2$\n\n```python\n{code}\n```\n\n```r\nstop()\n```\n")
+    assert done.returncode == 0, done.stderr
+    site = (tmp_path / "site" / "index.html").read_text(encoding="utf-8")
+    assert "246" in site and "data:image/png" in site and "<msup>" in site
+    assert "built without R." in site and "built without R." in done.stderr
+    assert not re.search(r"<(script|link)[^>]*(src|href)=.(https?:)?//", site)
+
+
+@pytest.mark.parametrize("is_there", [True, False])
+def test_a_failing_tutorial_stops_the_site_unless_its_data_are_absent(tmp_path, is_there):
+    if is_there:
+        (tmp_path / "data.csv").touch()
+    done = build(tmp_path, "<!-- run python: data.csv -->\n\n```python\n1 / 0\n```\n")
+    assert bool(done.returncode) == is_there
+    assert ("ZeroDivisionError" if is_there else "without data.csv") in done.stderr
 
 
 def test_the_readme_lists_every_page():

@@ -69,8 +69,10 @@ def test_every_r_block_of_the_docs_runs(r, tmp_path):
     r.need_packages("broom", "limma", "multtest")
     ran = []
     for page in [r.root / "README.md", *sorted((r.root / "docs").glob("*.md"))]:
-        blocks = re.findall(r"^```r\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-        if blocks:
+        text = page.read_text("utf-8")
+        blocks = re.findall(r"^```r\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+        # `make docs` runs the tutorials.
+        if blocks and "<!-- run r:" not in text:
             folder = tmp_path / page.stem
             folder.mkdir()
             r.script("\n".join(blocks), folder=folder)

@@ -1,7 +1,7 @@
 """Every choice that the tests make before seeing the data: bands of k, cells and weights.
 
 Nothing here depends on the values or on alpha. Validity needs only that the weights of a band
-sum to at most 1; the rest is power, chosen on random scenarios (docs/power.md).
+sum to at most 1; the rest is power, chosen on random scenarios (docs/peers.md).
 """
 
 import math
