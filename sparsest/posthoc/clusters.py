@@ -1,5 +1,6 @@
 """The connected parts of an image beyond a threshold, each of one sign, and their bounds."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy.special import ndtri
 
 from sparsest._lib.arguments import bad_argument, real_number, whole_number
 from sparsest._lib.arrays import Floats, Ints
-from sparsest.errors import InputError
+from sparsest.errors import InputError, doubt
 from sparsest.posthoc.envelope import Allowances, bound_of
 from sparsest.posthoc.tables import Cluster, Rows
 
@@ -16,13 +17,14 @@ _CONNECTIVITY = {6: 1, 18: 2, 26: 3}
 _LARGEST_PVALUE = 0.1
 
 
-def checked_threshold(threshold: object) -> float:
-    """Return a threshold for clusters. One that can only be meant as a p-value is refused."""
+def checked_threshold(threshold: object, *, is_strict: bool = True) -> float:
+    """Return a threshold for clusters. One that looks like a p-value is refused, or warned of."""
     height = real_number(threshold, "threshold")
     if not 0 <= height < np.inf:
         raise bad_argument("threshold", height, "a finite size of at least 0, such as 3.1")
     if 0 < height <= _LARGEST_PVALUE:
-        raise InputError.saying(
+        note = doubt(
+            "threshold_like_pvalue",
             "{threshold} is {:g}, which looks like a p-value, but it is the size of a statistic, "
             "even for a map of p-values: pass the z-score, {:.2f} for a two-sided p-value or "
             "{:.2f} for a one-sided one.",
@@ -30,6 +32,9 @@ def checked_threshold(threshold: object) -> float:
             -ndtri(height / 2),
             -ndtri(height),
         )
+        if is_strict:
+            raise InputError(note)
+        warnings.warn(note, stacklevel=5)
     return height
 
 
@@ -75,7 +80,7 @@ class Image:
         """Return the positions in each cluster, its peak first. The largest cluster is first."""
         from scipy import ndimage
 
-        height = checked_threshold(threshold)
+        height = checked_threshold(threshold, is_strict=False)
         connectivity = _CONNECTIVITY.get(whole_number(neighbours, "neighbours"))
         if connectivity is None:
             raise bad_argument("neighbours", neighbours, "6 (faces), 18 (edges) or 26 (corners)")

@@ -239,6 +239,11 @@ def test_clusters_by_sign(image):
     assert found.among(volume < -3) == 2
 
 
+def test_a_threshold_like_a_pvalue_still_works_and_warns(image):
+    with pytest.warns(UserWarning, match="3.29"):
+        assert image[1].clusters(0.001)[0].bound > 0
+
+
 def test_bad_clusters(image, found):
     for fit, arguments, complaint in (
         (found, (3,), "need an image"),

@@ -109,6 +109,7 @@ def test_pickle_opens_whole(evaluate, release, call):
         for value in (opened, copy):
             assert sparsest.estimate_sparsity(value).lower_bound == stored["bound"]
             assert sparsest.discoveries(value).n == len(value)
+            assert value.draws.exact == ("moderated=True" not in call)
     if isinstance(opened, sparsest.Sketch | sparsest.zscores.ZScores):
         assert sparsest.estimate_sparsity(opened) == sparsest.estimate_sparsity(evaluate(call))
 

@@ -121,7 +121,8 @@ class SampleDraws(NullDraws):
         refuse_too_many(self.count)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        # Release 0.2 told of a measured level in the assumption alone.
+        vars(self).update({"exact": "approximate" not in state["assumption"]} | state)
         # Release 0.2 kept the bare matrix.
         if not (self.fitter.keeps or isinstance(self.source, Values)):
             self.source = Values.of(self.source)
