@@ -17,6 +17,7 @@ from sparsest.samples.guards.halves import Halves, guarding
 from sparsest.samples.schemes.choice import relabelled
 from sparsest.samples.schemes.groups import Scheme, stream
 from sparsest.samples.statistics.draws import SampleDraws
+from sparsest.samples.statistics.factors.draws import noises_of
 from sparsest.samples.statistics.linear import MOST_PRIOR_DF, linear
 from sparsest.samples.statistics.options import Options
 from sparsest.samples.statistics.tested import Tested
@@ -87,7 +88,8 @@ def guard_for(study: Study, design: Design, options: Options, tested: Tested) ->
     if relabellings is None or len(relabellings) > checks.DRAWS:
         relabellings = scheme.random(design.tested, checks.DRAWS, stream(options.seed))
     features = _some_features(draws)
-    causes = checks.failures(features, design, relabellings)
+    noises = noises_of(tested.draws, features)
+    causes = {cause for each in noises for cause in checks.failures(each, design, relabellings)}
     if design.subjects is not None and draws.scheme == "sign_flip":
         causes.discard("spread")  # A subject's contrasts flip together, whatever their spreads.
     notes = list(_on_samples(study, design, features))
