@@ -84,10 +84,14 @@ def figures(curve: Any) -> list[int]:
     return [curve[-1], curve[99], curve[499], sizes[10 * curve >= 9 * sizes].max(initial=0)]
 
 
-def _peer(observed: Floats, drawn: Floats, shift: int) -> list[int]:
-    """Return the figures of the template r - shift, from sorted p-values, without a step down."""
+def _peer(observed: Floats, drawn: Floats, count: int, shift: int) -> list[int]:
+    """Return the figures of the template r - shift, from sorted p-values, without a step down.
+
+    The rows of `drawn` after the first `count` are other splits, each of which must be beaten.
+    """
     template = np.arange(1, len(observed) + 1 - shift)
-    least = np.sort((drawn[:, shift:] / template).min(axis=1))[len(drawn) // 20]
+    levels = (drawn[:, shift:] / template).min(axis=1)
+    least = levels[count:].min(initial=np.sort(levels[:count])[count // 20])
     allowances = shift + np.floor(observed / least)
     gains = np.arange(1, len(observed) + 1) - allowances
     return figures(np.maximum.accumulate(np.maximum(gains, 0)))
@@ -101,6 +105,8 @@ def _beside_peers(experiment: Experiment, draws: int, seed: int, moderated: bool
     assert isinstance(null, SampleDraws)
     tested, x = null.group.design.tested, experiment.x - experiment.x.mean(axis=0)
     bases = [tested[None], *null.group.batches(tested, null.count, seed, null.count)]
+    if isinstance(null.guard, SampleDraws) and null.guard.group.whole is not None:
+        bases.append(null.guard.group.whole)
     # A prior adds to each feature's sum of squares. The p-value then falls with |r|, so a fine
     # table of it serves all the draws.
     squares = np.square(x).sum(axis=0) * null.ceilings / null.fitter.quantisation.ceiling()
@@ -108,7 +114,7 @@ def _beside_peers(experiment: Experiment, draws: int, seed: int, moderated: bool
     grid = np.linspace(0, min(sizes.max(), 1 - 1e-9), 20_001)
     logs = np.log(2) + t.logsf(grid * np.sqrt(null.df / (1 - grid**2)), null.df)
     pvalues = np.exp(np.interp(sizes, grid, logs))
-    peers = (_peer(pvalues[0], pvalues[1:], shift) for shift in (0, 27))
+    peers = (_peer(pvalues[0], pvalues[1:], null.count, shift) for shift in (0, 27))
     return np.array([figures(discoveries(scores).curve), *peers], float)
 
 
@@ -128,7 +134,7 @@ def power(seeds: int) -> None:
 
 
 @main.command()
-@click.option("--runs", default=45)
+@click.option("--runs", default=30)
 def planted(runs: int) -> None:
     """The mean share of random signals that each template certifies, in 2,000 real genes."""
     rows, data = [], [load(name) for name in GENES]
