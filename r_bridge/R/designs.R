@@ -20,6 +20,10 @@ named_sheet <- function(data, samples, count) {
   if (length(keys)) {
     columns <- tagged("list", lapply(keys, whole))
     key <- call_python("naming_column", list(samples = whole(samples), columns = columns))
+    # A column that is plainly meant to name the samples has to match them.
+    meant <- grep("^((sample[ ._]?)?(id|name)|sample)$", names(keys), ignore.case = TRUE, value = TRUE)
+    meant <- Filter(function(name) !is.numeric(sheet[[name]]), meant)
+    if (is.null(key) && length(meant)) key <- meant[1]
     if (!is.null(key)) rownames(sheet) <- keys[[key]]
   }
   sheet
@@ -152,12 +156,13 @@ sendable_contrast <- function(contrast, design, sheet) {
   tagged("list", stats::setNames(rows, enc2utf8(names)))
 }
 
-# The arguments with all that states the design made ready for Python.
+# The arguments with all that states the design made ready for Python, and any notes on that.
 with_question <- function(arguments, held, samples, caller) {
   count <- if (length(dim(held$data)) == 2) ncol(held$data)
   sheet <- held[["sheet"]]
   if (!is.null(sheet)) rownames(sheet) <- NULL # It is in the order of the samples.
   if (!is.null(arguments[["data"]])) sheet <- named_sheet(arguments[["data"]], samples, count)
+  is_unnamed <- !is.null(arguments[["data"]]) && !is.null(samples) && .row_names_info(sheet) < 0
   arguments$data <- NULL
   if (is.null(arguments[["design"]])) {
     stored <- stored_question(held, arguments[["coef"]], arguments[["contrast"]])
@@ -185,5 +190,6 @@ with_question <- function(arguments, held, samples, caller) {
     }
     arguments$coef <- coef - 1
   }
-  arguments
+  in_order <- "No column of the sheet names the samples, so its rows were taken in their order."
+  list(arguments = arguments, notes = if (is_unnamed) c(sheet_in_order = in_order))
 }

@@ -12,7 +12,9 @@ from_samples <- function(x, design = NULL, covariates = NULL, strata = NULL, sch
   if (is.null(samples)) samples <- colnames(held$data)
   if (is.null(labels)) labels <- rownames(held$data)
   if (!is.null(samples)) samples <- as.character(samples)
-  arguments <- with_question(arguments, held, samples, parent.frame())
+  asked <- with_question(arguments, held, samples, parent.frame())
+  arguments <- asked$arguments
+  held$notes <- c(held[["notes"]], asked$notes)
   arguments$x <- sendable_matrix(held$data)
   arguments$samples <- whole(samples)
   arguments$labels <- if (!is.null(labels)) whole(as.character(labels))

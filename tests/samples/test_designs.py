@@ -186,6 +186,13 @@ def test_no_order_and_no_kind_of_sheet_matters():
         np.testing.assert_equal(outcome(scores_of("~ age + sex", x=x, data=data)), expected)
 
 
+def test_a_sheet_is_never_taken_in_order_in_silence():
+    frame, unnamed = pd.DataFrame(X, NAMES), SHEET.reset_index(drop=True)
+    assert "sheet_in_order" in codes(scores_of("sex", x=frame, data=unnamed))
+    with pytest.raises(InputError, match="do not match"):
+        scores_of("sex", x=frame, data=unnamed.assign(sample=[f"q{at}" for at in range(24)]))
+
+
 def test_samples_with_a_missing_variable_are_named_or_left_out():
     data = SHEET.assign(age=SHEET.age.mask(SHEET.group == "a"), sex=[None, *SHEET.sex[1:]])
     with pytest.raises(InputError, match=r'"sex".*"s0".*"age".*"s1".*drop_missing'):

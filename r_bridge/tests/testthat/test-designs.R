@@ -37,6 +37,8 @@ test_that("the sheet is matched by its row names or by a column, and gaps in it 
   expect_equal(scores_of(x, ~ age + sex, data = shuffled)$values, expected)
   listed <- data.frame(id = rownames(shuffled), shuffled, row.names = NULL)
   expect_equal(scores_of(x, "sex", "age", data = listed)$values, expected)
+  expect_refusal(scores_of(x, ~sex, data = transform(listed, id = paste0("q", 1:24))), "not match")
+  expect_true("sheet_in_order" %in% scores_of(x, ~sex, data = listed[-1])$note_codes)
   names(listed)[3] <- "age (years)"
   expect_equal(scores_of(x, ~ `age (years)` + sex, data = listed)$values, expected)
 

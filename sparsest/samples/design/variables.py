@@ -14,11 +14,16 @@ from sparsest._lib.arrays import Floats, Ints
 from sparsest._lib.wording import quoted, quoted_list
 from sparsest.data.libraries import library_of
 from sparsest.data.names import match, naming_column
-from sparsest.errors import InputError, InputTypeError, Message, Note, named, say
+from sparsest.errors import InputError, InputTypeError, Message, Note, named, remark, say
 from sparsest.samples.study import Study
 
 # How None, NaN, pandas.NA, NaT, a masked value and a blank cell print.
 _MISSING = {"None", "nan", "NaN", "NA", "<NA>", "NaT", "--", ""}
+_NAMING = re.compile(r"(sample[ ._]?)?(id|name)|sample", re.IGNORECASE)
+_IN_ORDER = remark(
+    "sheet_in_order",
+    "No column of the sheet names the samples, so its rows were taken in their order.",
+)
 
 
 @dataclass(frozen=True)
@@ -146,6 +151,11 @@ class Sheet:
         if hasattr(table, "index") and table.index.dtype.kind != "i":
             keys[""] = list(map(str, table.index))
         key = naming_column(self.names or (), keys, self.title)
+        if key is None and "" not in keys:
+            # A column that is plainly meant to name the samples has to match them.
+            texts = [name for name in keys if not all(map(is_number, columns[name]))]
+            key = next(filter(_NAMING.fullmatch, texts), None)
+            self.notes += [] if key else [_IN_ORDER]
         return {name: _Keyed(keys[key], column) for name, column in pairs} if key else columns
 
     def _columns(self, given: Any, argument: str) -> list[tuple[Any, Any]]:
