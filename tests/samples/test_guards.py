@@ -186,3 +186,12 @@ def test_draws_with_factors_removed_meet_the_shuffled_design_too():
     )
     schemes = [type(case.draws.group).__name__ for case in guarded.cases]
     assert schemes.count("Relabelled") == len(plain.cases) > 0
+
+
+def test_a_covariate_that_goes_with_the_groups_seldom_sets_off_a_check():
+    """At a rate of 15%, over 6 of 12 has chance 0.001. Shuffling the labels alone gave all 12."""
+    labels, fired = np.arange(38) % 2, 0
+    for seed in range(12):
+        x, covariate = noise(38, 1000, seed=seed), 2 * labels + noise(38, seed=99 + seed)
+        fired += "guarded" in codes(scores_of(x, labels, covariates=covariate, rng=seed))
+    assert fired <= 6

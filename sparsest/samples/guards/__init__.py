@@ -16,6 +16,7 @@ from sparsest.samples.guards import checks, leverage
 from sparsest.samples.guards.halves import Halves, guarding
 from sparsest.samples.schemes.choice import relabelled
 from sparsest.samples.schemes.groups import Scheme, stream
+from sparsest.samples.schemes.rotations import Rotations
 from sparsest.samples.statistics.draws import SampleDraws
 from sparsest.samples.statistics.factors.draws import noises_of
 from sparsest.samples.statistics.linear import MOST_PRIOR_DF, linear
@@ -81,9 +82,13 @@ def guard_for(study: Study, design: Design, options: Options, tested: Tested) ->
         scheme = draws.guard.group
         guard = replace(guard, others=leverage.with_neighbours(scheme))
     elif draws.scheme == "rotation":
-        scheme = relabelled(design)
-        if not draws.fitter.quantisation.is_welch and leverage.is_smoothed(draws):
-            guard = replace(guard, relabelled=scheme)
+        shuffles = relabelled(design)
+        rotated, shuffled = (leverage.smoothing(each, options.seed) for each in (scheme, shuffles))
+        if rotated > leverage.MOST_SMOOTHING and not draws.fitter.quantisation.is_welch:
+            guard = replace(guard, relabelled=shuffles)
+        # The checks would take any difference in shape from the real design for a failure.
+        if isinstance(scheme, Rotations) or abs(shuffled) < abs(rotated):
+            scheme = shuffles
     relabellings = scheme.whole
     if relabellings is None or len(relabellings) > checks.DRAWS:
         relabellings = scheme.random(design.tested, checks.DRAWS, stream(options.seed))

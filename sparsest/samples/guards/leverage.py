@@ -10,11 +10,10 @@ from sparsest.samples.design import Design
 from sparsest.samples.guards.halves import MOST_WEIGHT
 from sparsest.samples.schemes.choice import distinct
 from sparsest.samples.schemes.groups import Scheme, stream
-from sparsest.samples.statistics.draws import SampleDraws
 
 # The tail of t grows with the noise's kurtosis times the sum of the weights' fourth powers. At
 # this gap in that sum, an excess kurtosis of 3 adds 2% to the tail beyond 3.
-_MOST_GAP, _GAP_DRAWS = 0.002, 50
+MOST_SMOOTHING, _GAP_DRAWS = 0.002, 50
 # Beating this many other relabellings is a test at 5% on its own.
 _ENOUGH_OTHERS = 19
 # A result hangs on a sample if, without it, the features below this p-value are fewer than this
@@ -23,12 +22,11 @@ _PVALUE, _LEFT = 0.01, 1 / 3
 _ZERO = 1e-9
 
 
-def is_smoothed(draws: SampleDraws) -> bool:
-    """Say whether the draws spread the test over more samples than the real design does."""
-    tested = draws.group.design.tested
-    drawn = draws.group.random(tested, _GAP_DRAWS, stream(draws.seed))
-    gap = _concentration(tested) - _concentration(drawn).mean()
-    return bool(gap > _MOST_GAP)
+def smoothing(scheme: Scheme, seed: int) -> float:
+    """Return how much more evenly than the real design the draws spread the test's weight."""
+    tested = scheme.design.tested
+    drawn = scheme.random(tested, _GAP_DRAWS, stream(seed))
+    return float(_concentration(tested) - _concentration(drawn).mean())
 
 
 def _concentration(bases: Floats) -> Floats:
