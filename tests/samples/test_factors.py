@@ -151,6 +151,14 @@ def test_effects_along_a_factor_make_no_false_ones():
     assert bound(scores) <= bound(scored(x, labels, 0, 99))
 
 
+def test_a_difference_in_spread_that_factors_hide_is_guarded():
+    rng, labels = np.random.default_rng(0), np.arange(40) < 10
+    x = rng.normal(size=(40, 600)) * (1 + labels[:, None] / 4)
+    x += 3 * rng.normal(size=(40, 3)) @ rng.normal(size=(3, 600))
+    assert "guarded" not in codes(scored(x, labels, 0, equal_var="auto"))
+    assert "guarded" in codes(scored(x, labels, 3, equal_var="auto"))
+
+
 @pytest.mark.parametrize("size", [30, 1e6])
 def test_huge_effects_do_not_steer_the_fit(size):
     rng = np.random.default_rng(2)
