@@ -35,6 +35,8 @@ def samples(rng, errors, design, **options):
     x = errors(rng.normal(size=(12, 30)) + 0.7 * rng.normal(size=(12, 1)))
     x += 3 * np.reshape(options.get("covariates", 0), (-1, 1))
     x[:, 0] += 1e3 * (1 if design is None else design)
+    # These are the schemes' own rates. Guards and further readings only lower them.
+    options |= {"kind": "measurements", "equal_var": True}
     return from_samples(x, design, draws=39, rng=rng, **options), {}
 
 

@@ -5,15 +5,24 @@ import subprocess
 import sys
 import sysconfig
 import zipfile
+from importlib.metadata import distribution, requires
 from pathlib import Path
 
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
 
 from sparsest import estimate_sparsity
 
 ROOT = Path(__file__).resolve().parents[1]
-CORE = ("numpy", "scipy", "click", "tqdm")
+
+
+def dependencies(name):
+    """Yield the distributions that an install without extras brings with it."""
+    for needed in map(Requirement, requires(name) or ()):
+        if needed.marker is None or needed.marker.evaluate({"extra": ""}):
+            yield distribution(needed.name)
+            yield from dependencies(needed.name)
 
 
 def run(*words, folder):
@@ -43,9 +52,10 @@ def test_an_installed_copy_runs_with_the_core_dependencies_alone(route, tmp_path
     home = tmp_path / "home"
     run(sys.executable, "-m", "venv", "--without-pip", home, folder=tmp_path)
     site = next(home.glob("lib/python*/site-packages"))
-    for package in Path(sysconfig.get_path("purelib")).iterdir():
-        if package.name.startswith(CORE) and "stubs" not in package.name:
-            (site / package.name).symlink_to(package)
+    tops = {file.parts[0] for each in dependencies("sparsest") for file in each.files}
+    assert not {"pyarrow", "matplotlib", "nibabel", "dask"} & tops
+    for top in tops - {"..", "__pycache__"}:
+        (site / top).symlink_to(Path(sysconfig.get_path("purelib"), top))
     pip = (sys.executable, "-m", "pip", "--python", home / "bin" / "python")
     run(*pip, "install", "--no-index", wheel, folder=tmp_path)
 

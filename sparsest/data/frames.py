@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtr
 
 from sparsest._lib.arrays import Ints
 
@@ -13,6 +12,8 @@ Columns = dict[str, NDArray[Any]]
 
 def feature_columns(holder: Any, rows: Ints | slice, sigma: float = 1.0) -> Columns:
     """Return some rows of Scores or of Discoveries, without the columns that they do not know."""
+    from scipy.special import stdtr
+
     values = holder.values[rows]
     df = np.inf if holder.df is None else holder.df
     if holder.kind == "one_sided_p":

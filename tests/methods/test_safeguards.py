@@ -33,10 +33,11 @@ def test_only_the_most_extreme_split_passes_the_guard():
     best, second = ([0, 0, 0, 1, 1, 1], [0, 0, 1, 0, 1, 1])
     for function in (discoveries, estimate_sparsity):
         bounds = [
-            function(from_samples(x, groups, draws=99, rng=0), alpha=0.3).lower_bound
-            for groups in (best, second)
+            function(from_samples(x, groups, draws=99, rng=0, equal_var=equal), alpha=0.3)
+            for groups, equal in ((best, True), (second, True), (best, "auto"))
         ]
-        assert bounds[0] > 0 == bounds[1]
+        # By default the data must beat the splits of 2 against 4 too, and one is more extreme.
+        assert bounds[0].lower_bound > 0 == bounds[1].lower_bound == bounds[2].lower_bound
 
 
 def test_the_cautious_count_allows_for_ten_times_the_pvalues_below_a_tenth():

@@ -51,8 +51,16 @@ def test_the_map_and_the_errata_leave_nothing_out():
     assert {refutation.name for refutation in REFUTATIONS} <= column("errata.md", "evidence")
 
 
-def test_the_accuracy_page_lists_each_routine_that_has_a_tolerance_of_its_own():
-    rows = re.findall(r"^(\S+) +\d+ +\S+ +\S+ +(\S+)$", page("accuracy.md"), flags=re.MULTILINE)
-    listed = {routine: float(tolerance) for routine, tolerance in rows}
-    assert listed == {name: p.tolerance for name, p in PAIRINGS.items() if p.tolerance != TARGET}
-    assert f"tolerance of {TARGET:g}," in page("accuracy.md")
+def test_the_manual_states_the_tolerances():
+    """Only SciPy's tails and the values that are too high on purpose have their own."""
+    rows = re.findall(r"^\| (SciPy's tails|all others).* \| (1e-\d+)", page("proofs.md"), re.M)
+    stated = {name: float(tolerance) for name, tolerance in rows}
+    tails = {"sharp.tail", "sharp.null_tail", "sharp.log_count_tail"}
+    assert {PAIRINGS[name].tolerance for name in tails} == {stated["SciPy's tails"]}
+    assert stated["all others"] == TARGET
+    own = {name for name, pairing in PAIRINGS.items() if pairing.tolerance != TARGET}
+    assert {name for name in own - tails if not name.endswith("_bound")} == {
+        "selfcheck.dependence.markov_log_pvalue",
+        "selfcheck.dependence.least_deviance",
+        "minimax.noise_interval",
+    }

@@ -41,12 +41,10 @@ def _unit(row: Floats) -> float | None:
         return None
     rises = least - least[0]
     steps = np.cumsum(np.rint(np.diff(rises, prepend=0) / np.diff(rises).min()))
-    unit = float(rises @ steps / (steps @ steps))
-    return (
-        unit
-        if steps[-1] <= _MOST_STEPS and np.abs(rises / unit - steps).max() <= _ON_LATTICE
-        else None
-    )
+    if steps[-1] > _MOST_STEPS:
+        return None
+    unit = float(rises @ (steps / (steps @ steps)))
+    return unit if np.abs(rises / unit - steps).max() <= _ON_LATTICE else None
 
 
 def recovered(study: Study, *, is_logged: bool = False) -> Study | None:

@@ -37,7 +37,7 @@ _MOST_PERMUTATIONS = 10**6
 _HALF_PRECISION = Digits(8, base=2), Digits(11, base=2, least_exponent=-14)  # bfloat16, float16
 
 
-class Match(NamedTuple):
+class Representable(NamedTuple):
     """Which sizes are representable, their ranks, and the chance of that for an unrounded one."""
 
     fits: Flags
@@ -45,7 +45,7 @@ class Match(NamedTuple):
     chance: Floats
 
 
-def match(rule: Rule, sizes: Floats) -> Match:
+def match(rule: Rule, sizes: Floats) -> Representable:
     """Compare sizes with the representable values of `rule`."""
     low, high = rule.rank(sizes, -1), rule.rank(sizes, 1)
     ranks = np.ceil(low)
@@ -53,7 +53,7 @@ def match(rule: Rule, sizes: Floats) -> Match:
     tiny = 4 * rule.tolerance if rule.scale.noise else 2 / rule.scale.reach
     blind = (sizes > rule.scale.reach) | (sizes < tiny)
     chance = np.where(blind, 1.0, np.minimum(np.maximum(high - low, DOUBLE), 1))
-    return Match(ranks <= high, ranks, chance)
+    return Representable(ranks <= high, ranks, chance)
 
 
 class Suspects(NamedTuple):
