@@ -6,6 +6,7 @@ Stored results lack the fields that were added later, so every such field has a 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any, NamedTuple, Self
 
 from sparsest._lib.findings import Check
@@ -90,6 +91,8 @@ class _Result(Record):
     ) -> str:
         """Return the printed report, with `others` as further readings of the same `inputs`."""
         first, *figures = self._body(others)
+        # A sentence that completes the headline stays with it, and the indented table follows.
+        rest = list(takewhile(lambda line: not line.startswith(" "), figures))
         # The account of an input has its missing values.
         notes = [
             n.spelled(spell) for n in self.notes if not (inputs and n.code == "missing_values")
@@ -107,7 +110,8 @@ class _Result(Record):
         ]
         read = [("Read", line) for line in inputs]
         labelled = [*read, ("Guarantee", self.guarantee), *own, *theirs]
-        return "\n".join([first, *leading, *figures, *(paragraph(*each) for each in labelled)])
+        paragraphs = (paragraph(*each) for each in labelled)
+        return "\n".join([first, *rest, *leading, *figures[len(rest) :], *paragraphs])
 
     def __repr__(self) -> str:
         return self.report()

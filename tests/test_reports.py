@@ -105,7 +105,8 @@ def test_the_headline_is_in_the_words_of_the_scores_with_its_notes_under_it():
     found = replace(estimate_sparsity(scores), lower_bound=7, any_difference=11, trusted=13)
     headline, *rest = lines_of(found)
     assert headline == "At least 7 of 3,000 taxa differ between A\\n and B (95% confidence)"
-    assert rest[:2] == ["Note: First.", "Note: Second."]
+    assert rest[0].startswith("That is 0.23% of them")
+    assert rest[1:3] == ["Note: First.", "Note: Second."]
     assert [line.split()[-2] for line in rest if "any way" in line or "trusted" in line] == [
         "11",
         "13",
