@@ -16,7 +16,7 @@ from sparsest.samples.guards import Guard, guard_for
 from sparsest.samples.prepare.choice import kind_note, readings_of, scaled_for
 from sparsest.samples.prepare.kinds import MEASUREMENTS
 from sparsest.samples.prepare.options import Preparation
-from sparsest.samples.prepare.recovery import depth_matters
+from sparsest.samples.prepare.recovery import scale_matters
 from sparsest.samples.prepare.rows import rows_of
 from sparsest.samples.prepare.scaled import Scaled
 from sparsest.samples.prepare.shifts import open_shifts
@@ -39,7 +39,7 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
     readings = readings_of(study, preparation.kind)
     for reading in readings:
         own, design = designed(reading, question)
-        if own.is_fallback and not depth_matters(own, design):
+        if own.is_fallback and not scale_matters(own, design):
             continue
         if not _compares_samples(design):
             if reading is not readings[-1]:
@@ -95,7 +95,7 @@ class _Stages:
 
     def draws_at(self, shift: Floats) -> NullDraws:
         rows = rows_of(self.scaled.at(shift), self.scaled.design)
-        return _normalised(self.guard.draws(rows, self.statistic(rows)))
+        return _normalised(self.guard.draws(self.statistic(rows)))
 
 
 def _normalised(draws: NullDraws) -> NullDraws:
@@ -119,7 +119,7 @@ def _scored(study: Study, design: Design, preparation: Preparation, options: Opt
     statistic = statistic_for(rows, design, options)
     tested = statistic(rows)
     guard = guard_for(rows, design, options, tested)
-    draws, tested = guard.draws(rows, tested), reported(study, design, options, tested)
+    draws, tested = guard.draws(tested), reported(study, design, options, tested)
 
     features = features_called(study.labels) if study.features == "features" else study.features
     if shifts or not is_measured:

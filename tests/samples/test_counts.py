@@ -77,6 +77,7 @@ FORMS = {
     "normalised counts": lambda x: x / size_factors(x)[:, None],
     "TPM": tpm,
     "log-CPM of voom": lambda x: np.log2((x + 0.5) / x.sum(axis=1, keepdims=True) * 1e6).round(5),
+    "logs of raw counts": lambda x: np.log2(x + 1),
     "log1p of scanpy": lambda x: np.log1p(x / x.sum(axis=1, keepdims=True) * 1e4),
     "in doubt": lambda x: np.random.default_rng(x[0]).poisson(np.outer(3**GROUP, [50] * N)),
 }
@@ -95,6 +96,14 @@ def test_log_cpm_of_like_depths_stay_as_they_are():
     scores = scored(x)
     np.testing.assert_array_equal(scores.values, scored(x, kind="measurements").values)
     assert "counts_recovered" not in codes(scores) and estimate_sparsity(scores).exact
+
+
+def test_log_cpm_allow_for_composition_at_equal_depths():
+    x = counts(k=200)
+    x = np.random.default_rng(0).binomial(x, x.sum(axis=1).min() / x.sum(axis=1, keepdims=True))
+    x = np.log2((x + 0.5) / x.sum(axis=1, keepdims=True) * 1e6)
+    assert estimate_sparsity(scored(x, kind="measurements")).lower_bound > 300
+    assert 100 < estimate_sparsity(scored(x)).lower_bound <= 200
 
 
 @pytest.mark.parametrize("form", ["CPM", "normalised counts"])

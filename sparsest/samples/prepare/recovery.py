@@ -11,6 +11,7 @@ import numpy as np
 from sparsest._lib.arrays import Floats
 from sparsest.errors import remark
 from sparsest.samples.design import Design
+from sparsest.samples.prepare.depths import size_factors
 from sparsest.samples.study import Study
 
 _VALUES_SEEN = 1 << 18
@@ -18,8 +19,9 @@ _VALUES_SEEN = 1 << 18
 _LEAST_VALUES, _FEWEST_VALUES, _ON_LATTICE = 30, 5, 0.05
 # Beyond so many steps between those values, rounding alone could make a lattice of them.
 _MOST_STEPS = 300
-# Log-CPM stay as they are while the groups' depths are within this factor of each other.
-_LIKE_DEPTHS = 1.2
+# Logged counts stay as they are while the groups' depths are within this factor of each other,
+# and no measure of their scale has a larger F statistic than this.
+_LIKE_DEPTHS, _LARGE_F = 1.2, 4
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,11 @@ def recovered(study: Study, *, is_logged: bool = False) -> Study | None:
             units = np.array(list(takewhile(bool, map(_unit, undone))), float)
         if len(units) < len(seen):
             continue
-        # One unit for all samples is only the rounding of the file.
-        if np.ptp(units) > 1e-3 * units.max():
-            rows = seen if base is None else base**seen
-            least = np.nanmin(rows, axis=1)
-            has_zeros = is_logged and ((rows == least[:, None]).sum(axis=1) > 1).any()
+        rows = seen if base is None else base**seen
+        least = np.nanmin(rows, axis=1)
+        has_zeros = is_logged and ((rows == least[:, None]).sum(axis=1) > 1).any()
+        # One unit for all samples is only the rounding of the file, unless they are logged counts.
+        if np.ptp(units) > 1e-3 * units.max() or has_zeros:
             zeros = np.where(least < least.min() + units, least, least.min()) * has_zeros
             sizes = None if study.size_factors is None else study.size_factors / units
             values = study.values.then(_Counted(units, zeros, base))
@@ -69,8 +71,13 @@ def recovered(study: Study, *, is_logged: bool = False) -> Study | None:
     return None
 
 
-def depth_matters(counts: Study, design: Design) -> bool:
-    """Say whether the samples' depths go with what is tested."""
-    logs = np.log(counts.values.totals().clip(1))
-    logs = logs if design.collapse is None else design.collapse @ logs
-    return bool(np.ptp(design.tested @ (design.tested.T @ logs)) > np.log(_LIKE_DEPTHS))
+def scale_matters(counts: Study, design: Design) -> bool:
+    """Say whether the samples' depths or their composition go with what is tested."""
+    totals = np.log(counts.values.totals().clip(1))
+    sizes = np.log(size_factors(counts.values.glance(_VALUES_SEEN)))
+    logs = np.column_stack([totals, sizes, sizes - totals])
+    logs = design.residuals(logs if design.collapse is None else design.collapse @ logs)
+    fitted = design.tested @ (design.tested.T @ logs)
+    explained = np.square(fitted).sum(axis=0) / design.tested.shape[1]
+    stands_out = explained > _LARGE_F * np.square(logs - fitted).sum(axis=0) / design.df
+    return bool(np.ptp(fitted[:, 0]) > np.log(_LIKE_DEPTHS) or stands_out.any())
