@@ -43,6 +43,7 @@ studies: $(DEV)
 	$(BIN)/python -m verification.studies.counts power --fresh
 	$(BIN)/python -m verification.studies.factors real
 	$(BIN)/python -m verification.studies.factors level
+	$(BIN)/python -m verification.studies.factors unequal
 	$(BIN)/python -m verification.studies.factors power
 	$(BIN)/python -m verification.studies.factors sva
 	$(BIN)/python -m verification.studies.discoveries level

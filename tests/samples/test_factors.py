@@ -159,6 +159,26 @@ def test_a_difference_in_spread_that_factors_hide_is_guarded():
     assert "guarded" in codes(scored(x, labels, 3, equal_var="auto"))
 
 
+def test_a_difference_in_spread_that_the_removal_hides_is_guarded():
+    """The wide group's own directions are taken for factors, and what is left looks even."""
+    rng, labels = np.random.default_rng(0), np.arange(32) < 8
+    x = rng.normal(size=(32, 600)) + rng.normal(size=(32, 10)) @ rng.normal(size=(10, 600)) / 6
+    x[labels] *= 1.25
+    scores = scored(x, labels, 4, 99, equal_var="auto")
+    assert "guarded" in codes(scores)
+    assert bound(scores) == 0
+
+
+def test_a_difference_in_skew_alone_keeps_the_gain():
+    rng, labels = np.random.default_rng(0), np.arange(60) % 2
+    x = (rng.gamma(4, size=(60, 600)) - 4) / 2 * (2 * labels[:, None] - 1)
+    x += rng.normal(size=(60, 3)) @ rng.normal(size=(3, 600))
+    x[:, :100] += np.outer(labels, rng.choice([-1.2, 1.2], 100))
+    less, plain = (scored(x, labels, k, 99, equal_var="auto") for k in (3, 0))
+    assert "guarded" in codes(less)
+    assert 1.5 * bound(plain) < bound(less) <= 100
+
+
 @pytest.mark.parametrize("size", [30, 1e6])
 def test_huge_effects_do_not_steer_the_fit(size):
     rng = np.random.default_rng(2)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.stats import zscore
 
 from sparsest._lib.arrays import Flags, Floats, Ints
 from verification.studies.real_samples import Experiment
@@ -19,6 +20,9 @@ class Scenario:
     moves those that load most on one of the three leading factors, in proportion to their loadings.
     A hidden batch, whose correlation with the labels is `confounding` on average, moves 30% of the
     features by `batch` times their standard deviation times a standard normal number.
+    With a `spread`, a quarter of the samples form one group, in which the noise is that much wider:
+    all of it, or with `wide_share` only that of so many of the features. With a `bend`, values
+    z become exp(bend z) in that group and -exp(-bend z) in the other, which skews them apart.
     """
 
     share: float = 0.0
@@ -27,10 +31,22 @@ class Scenario:
     batch: float = 0.0
     confounding: float = 0.5
     group_size: int | None = None
+    spread: float = 1.0
+    wide_share: float = 1.0
+    bend: float = 0.0
 
     def sampled(self, real: Experiment, rng: np.random.Generator) -> Experiment:
         """Return some of the features, and of the samples if few are wanted, with no difference."""
         x = real.x[:, rng.choice(real.x.shape[1], FEATURES, replace=False)]
+        if self.spread != 1 or self.bend:
+            is_few = rng.permutation(len(x)) < len(x) // 4
+            if self.bend:
+                z = zscore(x).clip(-3, 3)
+                x = np.where(
+                    is_few[:, None], zscore(np.exp(self.bend * z)), -zscore(np.exp(-self.bend * z))
+                )
+            is_wide = np.outer(is_few, rng.random(FEATURES) < self.wide_share)
+            return Experiment((x - x.mean(axis=0)) * self.spread**is_wide, is_few.astype(float))
         if self.group_size is None:
             return replace(real, x=x).shuffled(rng)
         chosen = rng.choice(len(x), 2 * self.group_size, replace=False)
@@ -87,4 +103,13 @@ SCENARIOS = {
     "batch and effects": Scenario(0.1, 6.0, batch=2.0),
     "6 against 6": Scenario(0.1, 10.0, group_size=6),
     "batch, 6 against 6": Scenario(batch=2.0, group_size=6),
+}
+# These try the guard, on measurements.
+UNEQUAL = {
+    "1.3 times as wide": Scenario(spread=1.3),
+    "twice as wide": Scenario(0.1, 10.0, spread=2.0),
+    "twice in a tenth": Scenario(spread=2.0, wide_share=0.1),
+    "twice as wide, batch": Scenario(batch=2.0, spread=2.0),
+    "skewed apart": Scenario(bend=0.2),
+    "far more": Scenario(0.1, 10.0, bend=0.6),
 }

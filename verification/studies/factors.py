@@ -22,7 +22,7 @@ from sparsest.posthoc.calibrated import calibrated
 from sparsest.posthoc.envelope import bound_of
 from sparsest.zscores import from_pvalues
 from verification.studies import resampling_power
-from verification.studies.factor_scenarios import SCENARIOS
+from verification.studies.factor_scenarios import SCENARIOS, UNEQUAL
 from verification.studies.real_samples import NAMES, Experiment, load, public_folder
 from verification.studies.reporting import rate, table
 
@@ -43,7 +43,7 @@ def data(name: str) -> Experiment:
 
 def experiments(name: str, scenario: str, runs: int) -> Iterator[tuple[Experiment, Flags]]:
     """Yield each run's experiment, and which of its features are null."""
-    real, chosen = data(name), SCENARIOS[scenario]
+    real, chosen = data(name), (SCENARIOS | UNEQUAL)[scenario]
     for run in range(runs):
         rng = np.random.default_rng(run)
         yield chosen.of_counts(real, rng) if name == "pickrell" else chosen.experiment(real, rng)
@@ -112,6 +112,21 @@ def level(
                 # The guard against unequal spreads is off: it could only lower the rates.
                 options = {"factors": factors or "auto", "equal_var": True, "kind": kind}
                 counts += errors(experiment.scores(draws, rng, **options), nulls)
+            click.echo(f"| {name} | {scenario} | {' | '.join(rate(n, runs) for n in counts)} |")
+
+
+@main.command()
+@click.option("--runs", default=100)
+@click.option("--draws", default=19)
+@click.option("--scenario", "scenarios", multiple=True, type=click.Choice(list(UNEQUAL)))
+def unequal(runs: int, draws: int, scenarios: tuple[str, ...]) -> None:
+    """The same where the groups differ in spread or skew, with the default guard."""
+    click.echo(table(("data", "scenario", "total", "sets"), []), nl=False)
+    for scenario in scenarios or UNEQUAL:
+        for name in NAMES:
+            counts, rng = np.zeros(2, int), np.random.default_rng(runs)
+            for experiment, nulls in experiments(name, scenario, runs):
+                counts += errors(experiment.scores(draws, rng, factors="auto"), nulls)
             click.echo(f"| {name} | {scenario} | {' | '.join(rate(n, runs) for n in counts)} |")
 
 

@@ -19,7 +19,7 @@ from sparsest.samples.schemes.groups import Scheme, stream
 from sparsest.samples.schemes.rotations import Rotations
 from sparsest.samples.statistics.draws import SampleDraws
 from sparsest.samples.statistics.factors.draws import noises_of
-from sparsest.samples.statistics.linear import MOST_PRIOR_DF, linear
+from sparsest.samples.statistics.linear import MOST_PRIOR_DF
 from sparsest.samples.statistics.options import Options
 from sparsest.samples.statistics.tested import Tested
 from sparsest.samples.study import Study
@@ -36,7 +36,8 @@ class Guard:
     """What the checks found. It is decided once, and then serves every shift.
 
     `halves` guard against unequal spreads and skew. Rotations also meet the `relabelled` design,
-    or in a tiny one the `others` of its splits.
+    or in a tiny one the `others` of its splits. A guard `keeps_factors` only where groups differ in
+    skew alone: hidden factors lean on the samples that vary most, and would hide that from it.
     """
 
     design: Design
@@ -45,8 +46,9 @@ class Guard:
     halves: Halves | None = None
     relabelled: Scheme | None = None
     others: Scheme | None = None
+    keeps_factors: bool = False
 
-    def draws(self, study: Study, tested: Tested) -> NullDraws:
+    def draws(self, tested: Tested) -> NullDraws:
         """Return the draws of these statistics, with any guard as a further case."""
         draws = tested.draws
         if not (self.halves or self.relabelled or self.others):
@@ -55,8 +57,9 @@ class Guard:
         each = [found for case in own for found in self._with_rivals(case)]
         cases, assumption, exact = [*map(Case.of, each)], draws.assumption, draws.exact
         if self.halves is not None:
-            plain, prior_df = _linear(study, self.design, self.options, tested)
-            guard = guarding(plain, self.halves, self.options.draws, prior_df)
+            model, prior_df = _linear((self.keeps_factors and tested.adjusted) or tested)
+            halves = replace(self.halves, design=model.group.design)
+            guard = guarding(model, halves, self.options.draws, prior_df)
             cases.append(Case.of(guard, is_guard=True))
             assumption, exact = _INDEPENDENT, False
         if len(cases) == 1 and not draws.cases:
@@ -76,7 +79,7 @@ def guard_for(study: Study, design: Design, options: Options, tested: Tested) ->
     guard = Guard(design, options)
     if options.equal_var is True:
         return guard
-    draws, prior_df = _linear(study, design, options, tested)
+    draws, prior_df = _linear(tested)
     scheme = draws.group
     if isinstance(draws.guard, SampleDraws):
         scheme = draws.guard.group
@@ -103,15 +106,13 @@ def guard_for(study: Study, design: Design, options: Options, tested: Tested) ->
     halves = Halves("", "", design)
     halves = halves.tilted_for(features) if "skew" in causes else halves
     notes.insert(0, _on_guard(design, causes, halves.is_blind(prior_df > 0)))
-    return replace(guard, notes=tuple(notes), halves=halves)
+    keeps_factors = causes == {"skew"} and design.has_intercept and design.collapse is None
+    return replace(guard, notes=tuple(notes), halves=halves, keeps_factors=keeps_factors)
 
 
-def _linear(
-    study: Study, design: Design, options: Options, tested: Tested
-) -> tuple[SampleDraws, float]:
+def _linear(tested: Tested) -> tuple[SampleDraws, float]:
     """Return the linear model's draws, whatever the statistic, and their prior's df."""
-    if type(tested.draws) is not SampleDraws:
-        tested = linear(study, design, options)
+    tested = tested.plain or tested
     assert isinstance(tested.draws, SampleDraws)
     return tested.draws, min(tested.prior.df, MOST_PRIOR_DF)
 

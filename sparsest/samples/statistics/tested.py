@@ -15,6 +15,7 @@ class Tested:
     A test of one direction gives t, with its `df` and `effects`. Any other gives the z-scores of
     its p-values, and neither. The first note says what was tested. `prior` is that of the variances
     under which the data meet their draws, and `factors` the number of hidden factors removed.
+    With those, `plain` is the linear model without them, and `adjusted` has them as covariates.
     """
 
     values: Floats
@@ -25,3 +26,5 @@ class Tested:
     prior: Prior
     sample_sizes: Ints | None = None
     factors: int = 0
+    plain: "Tested | None" = None
+    adjusted: "Tested | None" = None

@@ -74,6 +74,8 @@ class LessFactors:
             notes=(shown.notes[0], *self.notes, *tested.notes[1:]),
             prior=tested.prior,
             factors=self.k,
+            plain=tested,
+            adjusted=None if self.plain else shown,
         )
 
     def _draws(self, study: Study, plain: SampleDraws) -> FactorDraws:

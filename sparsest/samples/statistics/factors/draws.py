@@ -133,9 +133,9 @@ class FactorDraws(SampleDraws):
 
 
 def noises_of(draws: NullDraws, features: Floats) -> list[Floats]:
-    """Return the noise that each statistic among the draws meets in these features, of length 1.
+    """Return these features, and what any hidden factors leave of them, each of length 1.
 
-    Strong factors hide a difference in spread from a check, and their removal brings it out.
+    Strong factors can hide a difference in spread from a check, and so can their removal.
     """
     main = draws.main if isinstance(draws, AnyOf) else draws
     if not isinstance(main, FactorDraws):
@@ -143,7 +143,7 @@ def noises_of(draws: NullDraws, features: Floats) -> list[Floats]:
     (directions,) = main.learner.axes.directions(main.group.design.tested.T[None], main.learner.k)
     rest = features - directions.T @ (directions @ features)
     rest /= np.maximum(np.linalg.norm(rest, axis=0), 1e-9)
-    return [rest, *(features for case in draws.cases if type(case.draws) is SampleDraws)]
+    return [rest, features]
 
 
 @dataclass(frozen=True)
