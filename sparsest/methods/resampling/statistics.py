@@ -70,17 +70,17 @@ def statistics_for(
 
     One-sided tests get no shoulder, which effects in the wrong direction would empty.
     Normalising takes out the widest swings of a draw, and a wrong shift fills the shoulder. So the
-    ratio then looks further out, and leans on the shoulder less.
+    ratio then looks further out, gives the summit more weight, and leans on the shoulder less.
     """
     k = (band[0] + band[-1]) / 2 + 1
     # Extra weight where hardly a null reaches lets a few huge effects be counted to the last.
     summit = 0.1 * math.sqrt(k) * _ramp(_threshold(0.01 * math.sqrt(k) / n), 0.75)
 
     def statistic(
-        nulls_beyond: float, softness: float, adjustment: float, flatness: float
+        nulls_beyond: float, softness: float, adjustment: float, flatness: float, peak: float = 1.0
     ) -> TailStatistic:
         threshold = _threshold(nulls_beyond / n)
-        tail = _ramp(threshold, softness) + summit
+        tail = _ramp(threshold, softness) + peak * summit
         shoulder = _ramp(min(threshold - 1.25, 1.75), 0.5)
         offset = flatness * (0.5 + 0.2 * _expected(tail, n, 1.0))
         growth = (offset + _expected(tail, n, _WIDE)) / (offset + _expected(tail, n, _NARROW))
@@ -90,9 +90,9 @@ def statistics_for(
 
     return (
         statistic(k / 4, softness=0.6, adjustment=0.6, flatness=_FLAT),
-        statistic(
-            k / (12 if is_normalised else 4), 0.6, 0.4 if is_normalised else 0.6, flatness=1.0
-        ),
+        statistic(k / 12, softness=0.5, adjustment=0.45, flatness=1.0, peak=4.0)
+        if is_normalised
+        else statistic(k / 4, softness=0.6, adjustment=0.6, flatness=1.0),
         statistic(2 * k / 3 + math.sqrt(n) / 4, softness=1.25, adjustment=0.1, flatness=_FLAT),
     )
 
