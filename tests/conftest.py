@@ -1,4 +1,5 @@
 import os
+import random
 import shutil
 import subprocess
 from pathlib import Path
@@ -18,6 +19,12 @@ settings.load_profile("seeded")
 
 _TESTS = Path(__file__).resolve().parent
 _PUBLIC_DATA = Path(os.environ.get("SPARSEST_PUBLIC_DATA", _TESTS.parents[1] / "shared" / "data"))
+
+
+@pytest.fixture(autouse=True)
+def _seeded(monkeypatch):
+    """A call with no seed still gets a new one each time, but the same ones in every run."""
+    monkeypatch.setattr("numpy.random.bit_generator.randbits", random.Random(0).getrandbits)
 
 
 @pytest.fixture(scope="session")

@@ -88,12 +88,13 @@ def test_linear_models_agree_with_limma(tmp_path, equal_variances):
 
 
 def test_only_a_fitted_prior_is_called_approximate():
-    assert "approximate" in from_samples(X, TWO, moderated=True).draws.assumption
-    given = from_samples(X, TWO, moderated=(4, 0.5))
+    fitted = from_samples(X, TWO, moderated=True, equal_var=True).draws
+    assert not fitted.exact and "prior" in fitted.assumption
+    given = from_samples(X, TWO, moderated=(4, 0.5), equal_var=True)
     pooled = (4 * A.var(axis=0, ddof=1) + 6 * B.var(axis=0, ddof=1) + 4 * 0.5) / 14
     expected = (B.mean(axis=0) - A.mean(axis=0)) / np.sqrt(pooled * (1 / 5 + 1 / 7))
     np.testing.assert_allclose(given.values, expected)
-    assert given.df == 14 and "approximate" not in given.draws.assumption
+    assert given.df == 14 and given.draws.exact and "prior" not in given.draws.assumption
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(1e-200, 0), (1e200, 0), (1, 1e8)])
