@@ -61,7 +61,7 @@ def from_samples(
         The term or the columns to test. Left out of a formula, it is the last term. A `design`
         that is no formula is then a model matrix, taken as it is.
     equal_var : {"auto", True, False}
-        "auto" checks spread and skew, and guards the bound if either would mislead it. False
+        "auto" checks spread, skew and correlation, and guards the bound if need be. False
         always guards, and gives Welch's t for two groups. True never does.
     moderated : "auto", bool or (df, variance)
         Shrinks the variances towards a prior, fitted as by limma or given. "auto" does so for

@@ -1,4 +1,4 @@
-"""The checks of spread and skew, the guard that they set off, and the guards of rotations."""
+"""The checks of the noise, the guard that they set off, and the guards of rotations."""
 
 import pickle
 from itertools import accumulate
@@ -45,6 +45,21 @@ def test_a_guard_lowers_the_total_the_test_and_the_sets():
     assert "guarded" in codes(guarded) and "unequal_variances" not in codes(guarded)
     assert "unequal_variances" in codes(plain) and "guarded" not in codes(plain)
     np.testing.assert_array_equal(plain.values, guarded.values)
+
+
+@pytest.mark.parametrize("samples", [40, 120])
+def test_correlation_in_the_smaller_group_alone_is_guarded(samples):
+    """Each feature has one law in both groups, and the plain draws err in 15% of such studies."""
+    is_few, found = np.arange(samples) < samples // 4, {True: 0, False: 0}
+    for seed in range(6):
+        for where in found:
+            x, shared = (
+                noise(samples, 600, seed=seed),
+                np.tile(noise(samples, 3, seed=seed + 9), 200),
+            )
+            x = np.where((is_few == where)[:, None], 0.6 * x + 0.8 * shared, x)
+            found[where] += "guarded" in codes(scores_of(x, is_few))
+    assert found[True] >= 5 and found[False] <= 2
 
 
 @pytest.mark.parametrize(

@@ -166,10 +166,12 @@ def fanning_dose(n: int, rng: Rng) -> Trial:
     return Trial(Experiment(noise((25, n), rng) * (1 + doses / 4)[:, None], doses), {})
 
 
-def correlated_group(n: int, rng: Rng) -> Trial:
-    """In the smaller group alone, any two features have correlation 0.5."""
+def correlated_group(n: int, rng: Rng, modules: int = 1, correlation: float = 0.5) -> Trial:
+    """In the smaller group alone, any two features of one module have this correlation."""
     trial = groups((10, 30), 1, n, rng)
-    trial.experiment.x[:10] = (trial.experiment.x[:10] + rng.normal(size=(10, 1))) / 2**0.5
+    shared = rng.normal(size=(10, modules))[:, np.arange(n) % modules]
+    trial.experiment.x[:10] *= math.sqrt(1 - correlation)
+    trial.experiment.x[:10] += math.sqrt(correlation) * shared
     return trial
 
 
@@ -200,6 +202,7 @@ SIMULATED: dict[str, Callable[[int, Rng], Trial]] = {
     "spread that grows with a dose": fanning_dose,
     "a far dose, 3 covariates, t noise": far_dose,
     "correlation in one group alone": correlated_group,
+    "the same, 0.7 in three modules": partial(correlated_group, modules=3, correlation=0.7),
 }
 
 

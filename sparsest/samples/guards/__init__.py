@@ -36,8 +36,8 @@ class Guard:
     """What the checks found. It is decided once, and then serves every shift.
 
     `halves` guard against unequal spreads and skew. Rotations also meet the `relabelled` design,
-    or in a tiny one the `others` of its splits. A guard `keeps_factors` only where groups differ in
-    skew alone: hidden factors lean on the samples that vary most, and would hide that from it.
+    or in a tiny one the `others` of its splits. A guard `keeps_factors` only where the spreads are
+    alike: hidden factors lean on the samples that vary most, and would hide that from it.
     """
 
     design: Design
@@ -99,14 +99,15 @@ def guard_for(study: Study, design: Design, options: Options, tested: Tested) ->
     noises = noises_of(tested.draws, features)
     causes = {cause for each in noises for cause in checks.failures(each, design, relabellings)}
     if design.subjects is not None and draws.scheme == "sign_flip":
-        causes.discard("spread")  # A subject's contrasts flip together, whatever their spreads.
+        causes &= {"skew"}  # A subject's contrasts flip together, whatever their covariance.
     notes = list(_on_samples(study, design, features))
     if not causes and options.equal_var:
         return replace(guard, notes=tuple(notes))
     halves = Halves("", "", design)
     halves = halves.tilted_for(features) if "skew" in causes else halves
     notes.insert(0, _on_guard(design, causes, halves.is_blind(prior_df > 0)))
-    keeps_factors = causes == {"skew"} and design.has_intercept and design.collapse is None
+    is_between_samples = design.has_intercept and design.collapse is None
+    keeps_factors = bool(causes) and "spread" not in causes and is_between_samples
     return replace(guard, notes=tuple(notes), halves=halves, keeps_factors=keeps_factors)
 
 
@@ -138,6 +139,8 @@ def _on_guard(design: Design, causes: set[str], is_blind: bool) -> Note:
     if "spread" in causes:
         cause = "The samples' spread changes with what is tested"
         cause = "The groups differ in spread" if design.values.max() < 2 else cause
+    elif causes == {"correlation"}:
+        cause = "The features move together more in the samples that weigh most in the test"
     else:
         cause = "The noise is skewed" if causes else "Equal spreads are not assumed"
     if is_blind:

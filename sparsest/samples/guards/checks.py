@@ -1,4 +1,4 @@
-"""Whether the spread or the skew of the noise goes with what is tested.
+"""Whether the spread, the skew or the correlation of the noise goes with what is tested.
 
 Each relabelling meets the real labels on residuals from which both were fitted. So no effect, of
 any size, enters a check, and the two sides are exchangeable if the samples are.
@@ -13,11 +13,12 @@ from scipy.special import betaincinv
 from sparsest._lib.arrays import Flags, Floats
 from sparsest.samples.design import Design
 from sparsest.samples.design.model import basis_of
+from sparsest.samples.schemes.groups import stream
 
 DRAWS = 99
-CAUSES = ("spread", "spread", "skew")
-# A statistic fires when at most this share of the relabellings exceeds it. There are six, of which
-# two groups have four distinct ones, and one sample two.
+CAUSES = ("spread", "spread", "skew", "correlation")
+# A statistic fires when at most this share of the relabellings exceeds it. There are seven. Two
+# groups have up to five distinct ones, and one sample two.
 _SHARE = 0.025
 # Only null features matter, so those with a p-value below this, on either side, sit out.
 _LEAST_PVALUE = 0.05
@@ -26,6 +27,8 @@ _LEAST_PVALUE = 0.05
 _FEWEST_UNTIED, _LARGE, _CERTAIN = 15, np.array([1.0, np.inf, 0.5]), 4
 # Single precision leaves a relative error of about 1e-6 in a statistic.
 _TIE, _ZERO = 1e-4, 1e-9
+# The samples' Gram matrix is seen along at most so many random directions.
+_DIRECTIONS = 64
 
 
 def failures(features: Floats, design: Design, relabellings: Floats) -> set[str]:
@@ -40,8 +43,9 @@ def failures(features: Floats, design: Design, relabellings: Floats) -> set[str]
         untied += differs
         if at >= _FEWEST_UNTIED and ((above > _SHARE * DRAWS) | (untied == 0)).all():
             break
-    fires = ((untied >= _FEWEST_UNTIED) & (above <= _SHARE * untied)).any(axis=1)
-    fires |= (untied[:, 0] < _FEWEST_UNTIED) & (above[:, 0] == 0) & measures.is_large()
+    fires = np.asarray(((untied >= _FEWEST_UNTIED) & (above <= _SHARE * untied)).any(axis=1))
+    is_unranked = (untied[:, 0] < _FEWEST_UNTIED) & (above[:, 0] == 0)
+    fires[:-1] |= is_unranked[:-1] & measures.is_large()
     return {cause for cause, fired in zip(CAUSES, fires, strict=True) if fired}
 
 
@@ -50,10 +54,12 @@ def _single(values: Floats) -> NDArray[Any]:
 
 
 class _Measures:
-    """Three measures of each feature, for the real labels and for a relabelling.
+    """Three measures of each feature and one of them all, for the real labels and a relabelling.
 
-    They correlate its squared residuals with the tested directions and with the samples' weights
-    in the test, and its cubed residuals with the tested directions.
+    The three correlate its squared residuals with the tested directions and with the samples'
+    weights in the test, and its cubed residuals with the tested directions. The fourth correlates
+    those weights with the squared rows of the Gram matrix, which are long in the samples where
+    features move together.
     """
 
     def __init__(self, features: Floats, design: Design) -> None:
@@ -63,19 +69,26 @@ class _Measures:
         self.residuals = _single(features - np.dot(design.tested, effects))
         self.limit = 1 - betaincinv(design.df / 2, len(effects) / 2, _LEAST_PVALUE)
         self.looks_null = np.square(effects).sum(axis=0) < self.limit
+        shape = len(features), min(len(features), _DIRECTIONS)
+        directions = _single(np.linalg.qr(stream(0).normal(size=shape)).Q)
+        self.shared = design.residuals(self.features @ (self.features.T @ directions))
+        self.shared -= design.tested @ (design.tested.T @ self.shared)
 
     def statistics(self, basis: Floats) -> Floats:
         """Return, by side and measure, a summary of its mean and its variance over the features."""
-        means, variances, _ = self._moments(basis)
+        means, variances, _, shared = self._moments(basis)
         sizes = self._by_measure(np.square(means))
-        sizes[:, 1] = means[
-            :, len(basis.T)
-        ]  # Only more noise where there is more weight is a risk.
-        return np.stack([sizes, self._by_measure(variances)], axis=2)
+        # Only more noise, or more shared noise, where there is more weight is a risk.
+        sizes[:, 1] = means[:, len(basis.T)]
+        sizes, variances = (
+            np.column_stack(each)
+            for each in ((sizes, shared), (self._by_measure(variances), np.zeros(2)))
+        )
+        return np.stack([sizes, variances], axis=2)
 
     def is_large(self) -> Flags:
-        """Say of each measure whether its mean for the real labels is plainly far from 0."""
-        means, variances, count = self._moments(self.tested)
+        """Say of the three measures whether their means for the real labels are plainly not 0."""
+        means, variances, count, _ = self._moments(self.tested)
         size, spread = (self._by_measure(each)[0] for each in (np.square(means), variances))
         least = np.maximum(np.square(_LARGE), _CERTAIN**2 / count)
         return np.asarray(size > least * (np.maximum(spread, 0) + _ZERO))
@@ -84,12 +97,14 @@ class _Measures:
         width = len(self.tested.T)
         return np.add.reduceat(values, [0, width, width + 1], axis=1)
 
-    def _moments(self, basis: Floats) -> tuple[Floats, Floats, int]:
+    def _moments(self, basis: Floats) -> tuple[Floats, Floats, int, Floats]:
         extra = basis_of(basis - self.model @ (self.model.T @ basis))
         free = 1 - np.square(self.model).sum(axis=1) - np.square(extra).sum(axis=1)
         sides = np.stack([self.tested.T, basis.T])
         spreads = np.concatenate([sides, np.square(sides).sum(axis=1, keepdims=True)], axis=1)
         spreads -= (spreads @ free)[:, :, None] / free.sum()
+        rows = np.square(self.shared - extra @ (extra.T @ self.shared)).sum(axis=1)
+        shared = spreads[:, -1] @ rows / max(rows.sum(), _ZERO)
         sides, spreads, extra = map(_single, (sides, spreads, extra))
 
         cubes = self.residuals - np.dot(extra, extra.T @ self.residuals)
@@ -103,4 +118,4 @@ class _Measures:
             [spreads @ squares * scales, sides @ cubes * (scales * np.sqrt(scales))], axis=1
         )
         means = measures.sum(axis=2).astype(float) / count
-        return means, np.vecdot(measures, measures) / count - np.square(means), count
+        return means, np.vecdot(measures, measures) / count - np.square(means), count, shared

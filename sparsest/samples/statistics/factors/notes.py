@@ -10,7 +10,11 @@ from sparsest.samples.statistics.factors.checks import Findings
 def on_none(*, could_look: bool) -> Note:
     """Say why "auto" removes nothing."""
     if could_look:
-        return remark("factors", "No hidden factor stands out of the noise, so none was removed.")
+        return remark(
+            "factors",
+            "No hidden factor stands out of the noise, so none was removed. A batch that nearly "
+            "coincides with what is tested would not show, and the features it moves would count.",
+        )
     return doubt("factors", "No hidden factor was removed: the study is too small to fit one.")
 
 
