@@ -31,7 +31,7 @@ from_samples(x, design = NULL, covariates = NULL, strata = NULL,
   \item{coef}{What to test: a term, or the names or numbers of columns of the model matrix. By
     default, a formula's last term.}
   \item{equal_var}{\code{"auto"} checks spread, skew and correlation, and guards the bound if it
-    finds them. \code{TRUE} never guards. \code{FALSE} always does, and gives two groups Welch's t.}
+    must. \code{TRUE} never guards. \code{FALSE} always does, and gives two groups Welch's t.}
   \item{moderated}{\code{TRUE} shrinks the variances as limma does, which makes the level
     approximate; \code{"auto"} does so for counts and abundances. A pair fixes the prior's degrees
     of freedom and variance.}
