@@ -1,8 +1,8 @@
 # What Bioconductor's containers hold.
 
 # A list of `data`, the matrix of features by samples, and whatever else `x` stores: a `sheet` of
-# samples, a `design` (a formula or a model matrix), the `kind` of its values, `size_factors`, and
-# `notes` on what is not used.
+# samples, a `design` (a formula or a model matrix), the `kind` of its values, `size_factors`, the
+# `shift` that they leave open, and `notes` on what is not used.
 unpacked <- function(x, assay, kind = "auto") {
   if (is_a(x, "SummarizedExperiment")) {
     return(unpacked_experiment(x, assay))
@@ -23,9 +23,10 @@ unpacked <- function(x, assay, kind = "auto") {
 
 # What the container says of its scale fills in for the arguments that were left out.
 with_stored_scale <- function(arguments, held) {
-  if (!is.null(held[["kind"]]) && identical(c(arguments[["kind"]], "auto")[1], "auto")) {
-    arguments$kind <- held[["kind"]]
-  }
+  is_auto <- identical(c(arguments[["kind"]], "auto")[1], "auto")
+  if (is_auto && !is.null(held[["kind"]])) arguments$kind <- held[["kind"]]
+  is_open <- is_auto && !is.null(held[["shift"]]) && is.null(arguments[["shift"]])
+  if (is_open && compares(arguments, held)) arguments$shift <- held[["shift"]]
   given <- arguments[["size_factors"]]
   if (is.character(given) && length(given) == 1 && given %in% names(held[["sheet"]])) {
     given <- held[["sheet"]][[given]]
@@ -41,6 +42,16 @@ with_stored_scale <- function(arguments, held) {
   arguments
 }
 
+# Whether samples are compared. A test against 0 can have no common shift.
+compares <- function(arguments, held) {
+  design <- if (is.null(arguments[["design"]])) held[["design"]] else arguments[["design"]]
+  if (NCOL(design) == 1 || !is.null(arguments[["contrast"]])) {
+    return(is.language(design) || is.character(design) || length(unique(design)) > 1)
+  }
+  constants <- which(colSums(design != 1) == 0)
+  length(constants) > 0 && !any(c(constants, colnames(design)[constants]) %in% arguments[["coef"]])
+}
+
 unused <- function(what) {
   c(unused_in_object = paste0("The object's ", what, " were not used: each sample has one factor."))
 }
@@ -51,6 +62,13 @@ unpacked_experiment <- function(x, assay) {
   sheet <- as.data.frame(SummarizedExperiment::colData(x), optional = TRUE)
   held <- list(data = SummarizedExperiment::assay(x, assay), sheet = sheet)
   if (is_a(x, "DESeqDataSet")) held$design <- x@design
+  if (is_a(x, "DESeqTransform")) {
+    # vst() and rlog() keep DESeq2's normalisation, which many changes one way will bend. They drop
+    # the design, which leaves no doubt only if the sheet has one factor.
+    factors <- names(Filter(function(each) is.factor(each) && anyDuplicated(each), sheet))
+    design <- if (length(factors) == 1) stats::as.formula(call("~", as.name(factors)))
+    return(c(held, list(shift = "unknown", design = design)))
+  }
   name <- if (is.numeric(assay)) known[assay] else assay
   # People also keep logged values under this name. Those have fractions below 0.
   low <- if (identical(name, "counts")) suppressWarnings(min(held$data, na.rm = TRUE))

@@ -70,6 +70,11 @@ def test_the_kind_is_judged_by_the_values(name):
     assert list(kinds_of(study_of(x))) == expected
 
 
+def vst(q, a=0.05, e=2.0):
+    """The closed form for the dispersions a + e / mean."""
+    return np.log2((1 + e + 2 * a * q + 2 * np.sqrt(a * q * (1 + e + a * q))) / (4 * a))
+
+
 FORMS = {
     "counts": lambda x: x,
     "estimates": lambda x: x * np.random.default_rng(0).uniform(0.8, 1.2, x.shape),
@@ -78,6 +83,7 @@ FORMS = {
     "TPM": tpm,
     "log-CPM of voom": lambda x: np.log2((x + 0.5) / x.sum(axis=1, keepdims=True) * 1e6).round(5),
     "logs of raw counts": lambda x: np.log2(x + 1),
+    "vst of DESeq2": lambda x: vst(x / size_factors(x)[:, None]).round(5),
     "log1p of scanpy": lambda x: np.log1p(x / x.sum(axis=1, keepdims=True) * 1e4),
     "in doubt": lambda x: np.random.default_rng(x[0]).poisson(np.outer(3**GROUP, [50] * N)),
 }

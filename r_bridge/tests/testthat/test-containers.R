@@ -28,6 +28,22 @@ test_that("containers of counts give what their counts give", {
   )
 })
 
+test_that("the logs of DESeq2 keep their factor, and allow for its normalisation", {
+  skip_if_not_installed("DESeq2")
+  # With 40% of the genes up, the median ratios move all the others down.
+  counts[61:200, group == "b"] <- 4L * counts[61:200, group == "b"]
+  dds <- DESeq2::DESeqDataSetFromMatrix(counts, data.frame(group), ~group)
+  bound <- function(...) quietly(estimate_sparsity(of(...)))$lower_bound
+  for (x in list(DESeq2::varianceStabilizingTransformation(dds), DESeq2::rlog(dds))) {
+    expect_gt(bound(x, kind = "measurements"), 200)
+    expect_true(bound(x) %in% 130:200)
+    expect_lte(bound(x, model.matrix(~group), coef = 2), 200)
+    expect_match(of(x, model.matrix(~ 0 + group), coef = 2)$claim, "against 0")
+  }
+  x$other <- factor(rep(1:2, each = 6))
+  expect_true("against_zero" %in% of(x)$note_codes)
+})
+
 test_that("stored size factors are used, and factors for each gene are said not to be", {
   for (package in c("DESeq2", "edgeR", "limma")) skip_if_not_installed(package)
   dds <- DESeq2::DESeqDataSetFromMatrix(counts, data.frame(group), ~group)

@@ -1,4 +1,4 @@
-"""The counts behind CPM, proportions, normalised counts and their logarithms.
+"""The counts behind CPM, proportions, normalised counts, their logarithms and DESeq2's vst.
 
 Dividing by the depth leaves each sample on a lattice, whose step is the worth of one read.
 """
@@ -25,16 +25,34 @@ _LIKE_DEPTHS, _LARGE_F = 1.2, 4
 
 
 @dataclass(frozen=True)
+class _Undo:
+    """Undoes any logarithm to a `base`, or DESeq2's vst if that takes no reads to `zero`.
+
+    The vst of a normalised count q is log2(u), where q = (u - u0)^2 / u for every parametric trend
+    of the dispersions, and u0 is the u of no reads.
+    """
+
+    base: float | None = None
+    zero: float | None = None
+
+    def __call__(self, values: Floats) -> Floats:
+        if self.base is None:
+            return values
+        powers: Floats = self.base**values
+        return powers if self.zero is None else np.square(powers - self.base**self.zero) / powers
+
+
+@dataclass(frozen=True)
 class _Counted:
-    """`base` is that of any logarithm, and `zeros` what no reads come to once it is undone."""
+    """`zeros` are what no reads come to, once any transform is undone."""
 
     units: Floats
     zeros: Floats
-    base: float | None
+    undo: _Undo
 
     def __call__(self, start: int, block: Floats) -> Floats:
-        block = block if self.base is None else self.base**block
-        return np.asarray(np.rint((block - self.zeros[:, None]) / self.units[:, None]).clip(0))
+        steps = (self.undo(block) - self.zeros[:, None]) / self.units[:, None]
+        return np.asarray(np.rint(steps).clip(0))
 
 
 def _unit(row: Floats) -> float | None:
@@ -52,20 +70,21 @@ def _unit(row: Floats) -> float | None:
 def recovered(study: Study, *, is_logged: bool = False) -> Study | None:
     """Return the study of the counts, if each sample is whole numbers times a unit of its own."""
     seen = study.values.glance(_VALUES_SEEN)
-    for base in (2.0, np.e, 10.0) if is_logged else (None,):
-        with np.errstate(over="ignore"):
-            undone = (row if base is None else base**row for row in seen)
-            units = np.array(list(takewhile(bool, map(_unit, undone))), float)
+    lowest = np.min(seen, initial=np.inf, where=np.isfinite(seen))
+    logs = (*map(_Undo, (2.0, np.e, 10.0)), _Undo(2.0, lowest))
+    for undo in logs if is_logged else (_Undo(),):
+        with np.errstate(all="ignore"):
+            units = np.array(list(takewhile(bool, map(_unit, map(undo, seen)))), float)
         if len(units) < len(seen):
             continue
-        rows = seen if base is None else base**seen
+        rows = undo(seen)
         least = np.nanmin(rows, axis=1)
         has_zeros = is_logged and ((rows == least[:, None]).sum(axis=1) > 1).any()
         # One unit for all samples is only the rounding of the file, unless they are logged counts.
         if np.ptp(units) > 1e-3 * units.max() or has_zeros:
             zeros = np.where(least < least.min() + units, least, least.min()) * has_zeros
             sizes = None if study.size_factors is None else study.size_factors / units
-            values = study.values.then(_Counted(units, zeros, base))
+            values = study.values.then(_Counted(units, zeros, undo))
             note = remark("counts_recovered", "The counts were recovered from each sample's steps.")
             return replace(study, values=values, size_factors=sizes, kind="counts").noting(note)
     return None
