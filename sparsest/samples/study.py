@@ -26,8 +26,8 @@ class Study:
     `features` says what the features are, and `notes` what has been done to the values. `kind` is
     what the values measure, and `size_factors` how deep each sample is, where those are known.
     `levels` give each feature's size, if its variance follows that, as for counts. The
-    features that are `left_out` are constant, and a note has said why. Counts that were
-    recovered from logarithms serve only as a fallback, where the groups differ in depth.
+    features that are `left_out` are constant, and a note has said why. What was recovered
+    from logarithms serves only as a fallback, where the groups differ in depth or composition.
     """
 
     values: Values

@@ -83,6 +83,7 @@ FORMS = {
     "TPM": tpm,
     "log-CPM of voom": lambda x: np.log2((x + 0.5) / x.sum(axis=1, keepdims=True) * 1e6).round(5),
     "logs of raw counts": lambda x: np.log2(x + 1),
+    "logs of TPM": lambda x: np.log2(tpm(x) + 1),
     "vst of DESeq2": lambda x: vst(x / size_factors(x)[:, None]).round(5),
     "log1p of scanpy": lambda x: np.log1p(x / x.sum(axis=1, keepdims=True) * 1e4),
     "in doubt": lambda x: np.random.default_rng(x[0]).poisson(np.outer(3**GROUP, [50] * N)),
@@ -110,6 +111,19 @@ def test_log_cpm_allow_for_composition_at_equal_depths():
     x = np.log2((x + 0.5) / x.sum(axis=1, keepdims=True) * 1e6)
     assert estimate_sparsity(scored(x, kind="measurements")).lower_bound > 300
     assert 100 < estimate_sparsity(scored(x)).lower_bound <= 200
+
+
+@pytest.mark.parametrize("form", ["logs of TPM", "vst of DESeq2"])
+def test_other_logs_allow_for_composition(form):
+    x = FORMS[form](counts(k=250))
+    assert estimate_sparsity(scored(x, kind="measurements")).lower_bound > 300
+    assert 100 < estimate_sparsity(scored(x)).lower_bound <= 250
+
+
+@pytest.mark.parametrize("step", [1, 0.01])
+def test_a_score_that_stops_at_zero_is_no_logarithm(step):
+    x = np.random.default_rng(0).normal(3 + 2 * GROUP[:, None], 2, C.shape).clip(0, 10)
+    assert estimate_sparsity(scored((x / step).round() * step)).lower_bound > N / 4
 
 
 @pytest.mark.parametrize("form", ["CPM", "normalised counts"])

@@ -20,7 +20,7 @@ _LONGEST_SCALE, _SHARE_AT_END = 100, 0.004
 # From here on, every float is a whole number.
 LARGEST_COUNT = 2.0**52
 # The log2 of an intensity stays below this.
-_LARGEST_LOG = 50
+LARGEST_LOG = 50
 # Reads and intensities differ between features by more than this, and so do their spreads.
 _WIDE, _LEAST_SLOPE = 8, 0.4
 # Fewer features cannot show a common factor.
@@ -91,7 +91,7 @@ def kinds_of(study: Study) -> tuple[str, ...]:
         return (MEASUREMENTS,)
     if _are_shares(study):
         return (ABUNDANCES,)
-    if top < _LARGEST_LOG and not (seen.is_wide and top > 100 * np.median(positive)):
+    if top < LARGEST_LOG and not (seen.is_wide and top > 100 * np.median(positive)):
         return (MEASUREMENTS,)
     if seen.is_wide:
         is_estimated = seen.is_poisson or np.mean(positive == np.rint(positive)) > 0.25

@@ -12,6 +12,7 @@ from sparsest._lib.arrays import Floats
 from sparsest.errors import remark
 from sparsest.samples.design import Design
 from sparsest.samples.prepare.depths import size_factors
+from sparsest.samples.prepare.kinds import ABUNDANCES, LARGEST_LOG, MEASUREMENTS, kinds_of
 from sparsest.samples.study import Study
 
 _VALUES_SEEN = 1 << 18
@@ -90,11 +91,31 @@ def recovered(study: Study, *, is_logged: bool = False) -> Study | None:
     return None
 
 
+def _less_one(start: int, block: Floats) -> Floats:
+    return np.asarray(np.exp2(block) - 1)
+
+
+def unlogged(study: Study) -> Study | None:
+    """Return the study of the abundances, if the values look like log(x + 1) of some.
+
+    The base is taken as 2. Any other gives a power of them, in which a common factor stays one.
+    """
+    seen = study.values.glance(_VALUES_SEEN)
+    seen = seen[np.isfinite(seen)]
+    if np.count_nonzero(seen == 0) < 2 or seen.min() < 0 or seen.max() > LARGEST_LOG:
+        return None
+    study = replace(study, values=study.values.then(_less_one), kind=ABUNDANCES)
+    return None if (seen == np.rint(seen)).all() or MEASUREMENTS in kinds_of(study) else study
+
+
 def scale_matters(counts: Study, design: Design) -> bool:
     """Say whether the samples' depths or their composition go with what is tested."""
     totals = np.log(counts.values.totals().clip(1))
-    sizes = np.log(size_factors(counts.values.glance(_VALUES_SEEN)))
-    logs = np.column_stack([totals, sizes, sizes - totals])
+    seen = counts.values.glance(_VALUES_SEEN)
+    sizes = np.log(size_factors(seen))
+    # Abundances show their depth only in how many features were seen at all.
+    detected = np.log1p((seen > 0).sum(axis=1)) if counts.kind == ABUNDANCES else totals
+    logs = np.column_stack([totals, sizes, sizes - totals, detected])
     logs = design.residuals(logs if design.collapse is None else design.collapse @ logs)
     fitted = design.tested @ (design.tested.T @ logs)
     explained = np.square(fitted).sum(axis=0) / design.tested.shape[1]
