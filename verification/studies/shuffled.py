@@ -20,6 +20,7 @@ from sparsest import Sketch, estimate_sparsity, from_samples
 from sparsest._lib.arrays import Flags, Floats
 from verification.studies.peers import simes
 from verification.studies.reporting import rate, table
+from verification.studies.resampling_power import FIXED
 
 ALPHA = 0.05
 STUDIES = ("golub", "all", "singh", "wager")
@@ -32,14 +33,6 @@ READINGS: dict[str, dict[str, Any]] = {
     "independent, sigma unknown": {"dependence": "independent", "sigma": "unknown"},
 }
 # The study, the number of effects, and their size: plus or minus that, or normal with that spread.
-PLANTED = (
-    *(("golub", k, "point", size) for k, size in ((30, 5), (100, 3), (300, 3))),
-    ("golub", 900, "normal", 3),
-    *(("singh", k, "point", size) for k, size in ((50, 5), (200, 3), (600, 2))),
-    ("singh", 1500, "normal", 2),
-    *(("all", k, "point", size) for k, size in ((50, 5), (200, 3), (1000, 3))),
-    ("all", 3000, "normal", 2),
-)
 
 
 def hommel(p: Floats, alpha: float) -> int:
@@ -112,7 +105,7 @@ def _four_bounds(t: Floats, df: int) -> list[int]:
 
 
 def _planted(folder: Path, runs: int, rng: np.random.Generator) -> Iterator[Floats]:
-    for name, k, shape, size in tqdm(PLANTED, disable=None):
+    for name, k, shape, size in tqdm(FIXED, disable=None):
         (x, groups), found = load(folder, name), []
         assert groups is not None
         for _ in range(runs):
@@ -131,7 +124,7 @@ def power(folder: Path, runs: int, rng: np.random.Generator) -> str:
         [f"{name}, true labels", *_four_bounds(*real_statistics(folder, name))] for name in STUDIES
     ]
     shares = np.array(list(_planted(folder, runs, rng)))
-    labels = [*(f"{name}, {k} {shape} of size {size}" for name, k, shape, size in PLANTED), "mean"]
+    labels = [*(f"{name}, {k} {shape} of size {size}" for name, k, shape, size in FIXED), "mean"]
     for label, row in zip(labels, [*shares, shares.mean(0)], strict=True):
         rows.append([label, *(f"{share:.3f}" for share in row)])
     return table(["data", "Hommel", "any", "positive", "Simes, from its formula"], rows)
