@@ -84,6 +84,9 @@ FORMS = {
     "log-CPM of voom": lambda x: np.log2((x + 0.5) / x.sum(axis=1, keepdims=True) * 1e6).round(5),
     "logs of raw counts": lambda x: np.log2(x + 1),
     "logs of TPM": lambda x: np.log2(tpm(x) + 1),
+    "log10 of TPM": lambda x: np.log10(tpm(x) + 1).round(3),
+    "logs of TPM + 0.001": lambda x: np.log2(tpm(x) + 0.001).round(4),
+    "log-CPM to two decimals": lambda x: FORMS["log-CPM of voom"](x).round(2),
     "vst of DESeq2": lambda x: vst(x / size_factors(x)[:, None]).round(5),
     "log1p of scanpy": lambda x: np.log1p(x / x.sum(axis=1, keepdims=True) * 1e4),
     "in doubt": lambda x: np.random.default_rng(x[0]).poisson(np.outer(3**GROUP, [50] * N)),
@@ -113,7 +116,10 @@ def test_log_cpm_allow_for_composition_at_equal_depths():
     assert 100 < estimate_sparsity(scored(x)).lower_bound <= 200
 
 
-@pytest.mark.parametrize("form", ["logs of TPM", "vst of DESeq2"])
+@pytest.mark.parametrize(
+    "form",
+    [form for form in FORMS if "of TPM" in form] + ["log-CPM to two decimals", "vst of DESeq2"],
+)
 def test_other_logs_allow_for_composition(form):
     x = FORMS[form](counts(k=250))
     assert estimate_sparsity(scored(x, kind="measurements")).lower_bound > 300

@@ -23,6 +23,9 @@ _MOST_STEPS = 300
 # Logged counts stay as they are while the groups' depths are within this factor of each other,
 # and no measure of their scale has a larger F statistic than this.
 _LIKE_DEPTHS, _LARGE_F = 1.2, 4
+_BASES = (2.0, np.e, 10.0)
+# Parts per million sum to about this, after some filtering and normalisation.
+_MILLION = (7e5, 1.2e6)
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ def recovered(study: Study, *, is_logged: bool = False) -> Study | None:
     """Return the study of the counts, if each sample is whole numbers times a unit of its own."""
     seen = study.values.glance(_VALUES_SEEN)
     lowest = np.min(seen, initial=np.inf, where=np.isfinite(seen))
-    logs = (*map(_Undo, (2.0, np.e, 10.0)), _Undo(2.0, lowest))
+    logs = (*map(_Undo, _BASES), _Undo(2.0, lowest))
     for undo in logs if is_logged else (_Undo(),):
         with np.errstate(all="ignore"):
             units = np.array(list(takewhile(bool, map(_unit, map(undo, seen)))), float)
@@ -91,21 +94,46 @@ def recovered(study: Study, *, is_logged: bool = False) -> Study | None:
     return None
 
 
-def _less_one(start: int, block: Floats) -> Floats:
-    return np.asarray(np.exp2(block) - 1)
+@dataclass(frozen=True)
+class _Unlogged:
+    base: float
+    floors: Floats
+
+    def __call__(self, start: int, block: Floats) -> Floats:
+        return np.asarray((self.base**block - self.floors[:, None]).clip(0))
 
 
 def unlogged(study: Study) -> Study | None:
-    """Return the study of the abundances, if the values look like log(x + 1) of some.
+    """Return the study of the abundances, if the values are log(x + 1), or logs per million.
 
-    The base is taken as 2. Any other gives a power of them, in which a common factor stays one.
+    Where no base gives a million, log(x + 1) is taken to base 2. If that is wrong it gives a power
+    of x, in which a common factor stays one.
     """
     seen = study.values.glance(_VALUES_SEEN)
-    seen = seen[np.isfinite(seen)]
-    if np.count_nonzero(seen == 0) < 2 or seen.min() < 0 or seen.max() > LARGEST_LOG:
+    known = seen[np.isfinite(seen)]
+    if not known.size or np.abs(known).max() > LARGEST_LOG or (known == np.rint(known)).all():
         return None
-    study = replace(study, values=study.values.then(_less_one), kind=ABUNDANCES)
-    return None if (seen == np.rint(seen)).all() or MEASUREMENTS in kinds_of(study) else study
+    least = np.min(seen, axis=1, initial=known.max(), where=np.isfinite(seen))
+    has_zeros = (seen == least[:, None]).sum(axis=1) > 1
+    is_plus_one = known.min() == 0 and np.count_nonzero(known == 0) > 1
+    # A sample without zeros shows no floor of its own, and is given the lowest.
+    floors = np.where(has_zeros & (not is_plus_one), least, least.min())
+    has_floors = is_plus_one or has_zeros.any()
+
+    def undone(base: float) -> Study:
+        undo = _Unlogged(base, base**floors * has_floors)
+        return replace(study, values=study.values.then(undo), kind=ABUNDANCES)
+
+    bases = (base for base in _BASES if _is_per_million(undone(base), known, base))
+    if (base := next(bases, 2.0 if is_plus_one else None)) is None:
+        return None
+    return None if MEASUREMENTS in kinds_of(undone(base)) else undone(base)
+
+
+def _is_per_million(study: Study, logs: Floats, base: float) -> bool:
+    """A rough sum from some of the `logs` spares most matrices a pass over their values."""
+    rough = np.exp(np.log(base) * logs).mean() * study.values.shape[1]
+    return bool(2e5 < rough < 5e6 and _MILLION[0] < np.median(study.values.totals()) < _MILLION[1])
 
 
 def scale_matters(counts: Study, design: Design) -> bool:
