@@ -169,6 +169,26 @@ def test_a_difference_in_spread_that_the_removal_hides_is_guarded():
     assert bound(scores) == 0
 
 
+def test_a_mild_difference_among_uneven_samples_is_guarded():
+    """The samples all differ in spread, so no check can single the small group out."""
+    rng, labels = np.random.default_rng(0), np.arange(32) < 8
+    x = rng.normal(size=(32, 600)) + rng.normal(size=(32, 2)) @ rng.normal(size=(2, 600)) / 2
+    x *= np.tile([0.6, 0.9, 1.2, 1.6], 8)[:, None] * np.where(labels, 1.2, 1)[:, None]
+    less, plain = (scored(x, labels, k, 99, equal_var="auto") for k in (2, 0))
+    assert "guarded" in codes(less) and "guarded" not in codes(plain)
+
+
+def test_a_batch_and_a_wider_group_together_are_no_difference():
+    """At a level of 5%, over 3 of 10 has chance 0.001. A guard without the factors errs in most."""
+    labels, too_high = np.arange(100) < 25, 0
+    for rng in np.random.default_rng(0).spawn(10):
+        x = rng.normal(size=(100, 600)) * np.where(labels, 2, 1)[:, None]
+        batch = np.where(rng.random(100) < 0.5, labels, rng.random(100) < 0.5)
+        x[:, :200] += np.outer(batch, rng.normal(0, 2.5, 200))
+        too_high += bound(scored(x, labels, "auto", equal_var="auto")) > 0
+    assert too_high <= 3
+
+
 def test_a_difference_in_skew_alone_keeps_the_gain():
     rng, labels = np.random.default_rng(0), np.arange(60) % 2
     x = (rng.gamma(4, size=(60, 600)) - 4) / 2 * (2 * labels[:, None] - 1)

@@ -32,7 +32,6 @@ READINGS: dict[str, dict[str, Any]] = {
     "independent, counts": {"dependence": "independent", "method": "counts"},
     "independent, sigma unknown": {"dependence": "independent", "sigma": "unknown"},
 }
-# The study, the number of effects, and their size: plus or minus that, or normal with that spread.
 
 
 def hommel(p: Floats, alpha: float) -> int:

@@ -26,6 +26,9 @@ from sparsest.samples.study import Study
 
 # The checks read about this many values. They see more in each feature as the samples grow.
 _VALUES_CHECKED, _FEWEST_CHECKED, _MOST_CHECKED = 300_000, 200, 10_000
+# Samples that all differ in spread blunt the checks. The plain statistic is then safe enough, but
+# with factors removed it erred in 14% of runs on fMRI maps, a quarter of them 1.3 times as wide.
+_MOST_INFLATION = 1.08
 _INDEPENDENT = (
     "the samples are independent, with any spreads and skew (guarded, at an approximate level)"
 )
@@ -36,8 +39,8 @@ class Guard:
     """What the checks found. It is decided once, and then serves every shift.
 
     `halves` guard against unequal spreads and skew. Rotations also meet the `relabelled` design,
-    or in a tiny one the `others` of its splits. A guard `keeps_factors` only where the spreads are
-    alike: hidden factors lean on the samples that vary most, and would hide that from it.
+    or in a tiny one the `others` of its splits. Hidden factors lean on the samples that vary most,
+    and would hide that from the halves. So unless it `keeps_factors`, a guard also goes without.
     """
 
     design: Design
@@ -54,19 +57,25 @@ class Guard:
         if not (self.halves or self.relabelled or self.others):
             return draws
         own = [case.draws for case in draws.cases] or [draws]
-        each = [found for case in own for found in self._with_rivals(case)]
+        each = [found for case in own for found in self._with_further(case)]
         cases, assumption, exact = [*map(Case.of, each)], draws.assumption, draws.exact
         if self.halves is not None:
-            model, prior_df = _linear((self.keeps_factors and tested.adjusted) or tested)
-            halves = replace(self.halves, design=model.group.design)
-            guard = guarding(model, halves, self.options.draws, prior_df)
-            cases.append(Case.of(guard, is_guard=True))
+            for model, prior_df in map(_linear, self._guarded(tested)):
+                halves = replace(self.halves, design=model.group.design)
+                guard = guarding(model, halves, self.options.draws, prior_df)
+                cases.append(Case.of(guard, is_guard=True))
             assumption, exact = _INDEPENDENT, False
         if len(cases) == 1 and not draws.cases:
             return each[0]
         return AnyOf(draws.main if isinstance(draws, AnyOf) else each[0], cases, assumption, exact)
 
-    def _with_rivals(self, draws: NullDraws) -> list[NullDraws]:
+    def _guarded(self, tested: Tested) -> list[Tested]:
+        if tested.adjusted is None:
+            return [tested]
+        keeps = self.keeps_factors and not tested.is_steered
+        return [tested.adjusted] if keeps else [tested, tested.adjusted]
+
+    def _with_further(self, draws: NullDraws) -> list[NullDraws]:
         assert isinstance(draws, SampleDraws)
         draws = draws if self.others is None else draws.beating(self.others)
         if self.relabelled is None:
@@ -98,6 +107,8 @@ def guard_for(study: Study, design: Design, options: Options, tested: Tested) ->
     features = _some_features(draws)
     noises = noises_of(tested.draws, features)
     causes = {cause for each in noises for cause in checks.failures(each, design, relabellings)}
+    if tested.factors and checks.inflation(features, design) > _MOST_INFLATION:
+        causes.add("spread")
     if design.subjects is not None and draws.scheme == "sign_flip":
         causes &= {"skew"}  # A subject's contrasts flip together, whatever their covariance.
     notes = list(_on_samples(study, design, features))

@@ -49,6 +49,15 @@ def failures(features: Floats, design: Design, relabellings: Floats) -> set[str]
     return {cause for cause, fired in zip(CAUSES, fires, strict=True) if fired}
 
 
+def inflation(features: Floats, design: Design) -> float:
+    """Return how much more the samples vary when each counts by its weight in the test."""
+    squares = np.square(features - design.tested @ (design.tested.T @ features))
+    spreads = (squares / np.maximum(squares.sum(axis=0), _TIE)).sum(axis=1)
+    free = 1 - np.square(np.column_stack([design.nuisance, design.tested])).sum(axis=1)
+    weights = np.square(design.tested).sum(axis=1)
+    return float(weights @ spreads * free.sum() / max((weights @ free) * spreads.sum(), _ZERO))
+
+
 def _single(values: Floats) -> NDArray[Any]:
     return values.astype(np.float32)
 

@@ -16,6 +16,7 @@ class Tested:
     its p-values, and neither. The first note says what was tested. `prior` is that of the variances
     under which the data meet their draws, and `factors` the number of hidden factors removed.
     With those, `plain` is the linear model without them, and `adjusted` has them as covariates.
+    Their fit `is_steered` if the effects seem to lie along them.
     """
 
     values: Floats
@@ -28,3 +29,4 @@ class Tested:
     factors: int = 0
     plain: "Tested | None" = None
     adjusted: "Tested | None" = None
+    is_steered: bool = False

@@ -65,9 +65,12 @@ class LessFactors:
         cases += [Case(main.cautious)] if self.cautious else []
         cases += [Case.of(plain)] if self.plain else []
 
-        basis = self.design.tested.T[None]
-        (directions,), (scores,) = main.learner.fits(basis, is_cautious=False)
-        shown = self._adjusted(study, (directions + scores.T @ basis[0]).T)
+        def adjusted(*, is_cautious: bool) -> Tested:
+            basis = self.design.tested.T[None]
+            (directions,), (scores,) = main.learner.fits(basis, is_cautious=is_cautious)
+            return self._adjusted(study, (directions + scores.T @ basis[0]).T)
+
+        shown = adjusted(is_cautious=False)
         return replace(
             shown,
             draws=AnyOf(main, cases, plain.assumption + _APPROXIMATE, exact=False),
@@ -75,7 +78,8 @@ class LessFactors:
             prior=tested.prior,
             factors=self.k,
             plain=tested,
-            adjusted=None if self.plain else shown,
+            adjusted=adjusted(is_cautious=True) if self.cautious else shown,
+            is_steered=self.plain,
         )
 
     def _draws(self, study: Study, plain: SampleDraws) -> FactorDraws:
