@@ -182,6 +182,11 @@ with_question <- function(arguments, held, samples, caller) {
   for (name in c(if (!is_formula) "design", "covariates", "strata", "subject")) {
     arguments[[name]] <- sendable_variables(arguments[[name]], name, sheet, samples)
   }
+  # Python looks among these for subjects that were not passed as such.
+  pattern <- "^(subject|donor|patient|individual|participant|animal|mouse)"
+  is_plain <- vapply(sheet, function(x) is.factor(x) || is.vector(x) && !is.list(x), NA)
+  whom <- names(sheet)[grepl(pattern, names(sheet), ignore.case = TRUE) & is_plain]
+  if (length(whom)) arguments$data <- sendable_variables(sheet[whom], "data", NULL, samples)
   coef <- arguments[["coef"]]
   if (is.numeric(coef) && !is.null(design)) {
     width <- if (is_formula) length(arguments$design$columns) else NCOL(design)

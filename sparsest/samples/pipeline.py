@@ -34,11 +34,11 @@ _NO_SHIFT = "It counts the {0} that differ once the samples are normalised, whic
 
 
 def scored(study: Study, question: Question, preparation: Preparation, options: Options) -> Scores:
-    """Return a statistic for each feature, with the draws of each kind that it may be."""
+    """Return a statistic for each feature, with the draws of each way to read the study."""
     found, kinds, failed = [], [], []
     readings = readings_of(study, preparation.kind)
-    for reading in readings:
-        own, design = designed(reading, question)
+    designs = ((reading, *each) for reading in readings for each in designed(reading, question))
+    for reading, own, design in designs:
         if own.is_fallback and not scale_matters(own, design):
             continue
         if not _compares_samples(design):
@@ -56,8 +56,8 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
             failed.append(doubt("kind_in_doubt", template, own.kind, error.message))
     how = "as stated" if preparation.kind != "auto" or study.kind else "by their look"
     # The values are shown as they were given, unless that makes them stand out more.
-    first, last = (np.nanmean(np.square(each.values)) for each in (found[0], found[-1]))
-    scores = found[0] if last > _STANDS_OUT * first else found[-1]
+    sizes = [np.nanmean(np.square(each.values)) for each in found]
+    scores = found[int(np.argmin(sizes)) if sizes[-1] > _STANDS_OUT * min(sizes) else -1]
     if len(found) > 1:
         draws = [each.draws for each in found if each.draws is not None]
         assert scores.draws is not None
@@ -68,7 +68,13 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
     if preparation.kind == MEASUREMENTS:
         return scores
     return replace(
-        scores, notes=(scores.notes[0], kind_note(kinds, how), *failed, *scores.notes[1:])
+        scores,
+        notes=(
+            scores.notes[0],
+            kind_note([*dict.fromkeys(kinds)], how),
+            *failed,
+            *scores.notes[1:],
+        ),
     )
 
 

@@ -137,6 +137,17 @@ def test_counts_are_recovered_from_their_multiples(form):
     np.testing.assert_allclose(scored(FORMS[form](C)).values, scored(C).values, atol=1e-9)
 
 
+def test_the_logs_of_single_cells_allow_for_their_depth():
+    rng, donors = np.random.default_rng(0), np.repeat(np.arange(12), 60)
+    shares = rng.lognormal(-1.5, 1.5, N) * rng.lognormal(0, 0.2, (12, N))
+    x = rng.poisson(shares[donors] * 2.0 ** (donors[:, None] % 2))
+    x = np.log1p(x / x.sum(axis=1, keepdims=True) * 1e4)
+    options = {"subject": donors, "draws": 99, "rng": 0}
+    plain = from_samples(x, donors % 2, kind="measurements", **options)
+    assert estimate_sparsity(plain).lower_bound > 100
+    assert estimate_sparsity(from_samples(x, donors % 2, **options)).lower_bound == 0
+
+
 def test_a_third_of_the_genes_may_move_one_way():
     scores = scored(counts(k=200, ratio=2))
     found, result = discoveries(scores), estimate_sparsity(scores)

@@ -236,7 +236,13 @@ def test_whole_numbers_are_never_silently_a_slope():
     assert scores_of("sex", SHEET.age.round()).df == scores_of("~ I(batch) + sex").df == 21
 
 
-def test_a_column_of_subjects_that_was_not_passed_is_pointed_out():
+def test_a_column_of_subjects_that_was_not_passed_is_allowed_for():
+    x = X + 3 * np.repeat(np.random.default_rng(1).normal(size=(8, 120)), 3, axis=0) * X.std(axis=0)
+    bounds = [
+        sparsest.estimate_sparsity(scores_of("sex", x=x, data=sheet)).lower_bound
+        for sheet in (SHEET, SHEET.rename(columns={"donor": "tray"}))
+    ]
+    assert bounds[0] == 0 and bounds[1] > 10
     assert "subject_overlooked" in codes(scores_of("sex"))
     for scores in (scores_of("sex", subject="donor"), scores_of("group", strata="donor")):
         assert "subject_overlooked" not in codes(scores)
@@ -329,7 +335,9 @@ def test_features_are_tested_on_the_samples_that_they_have():
     np.testing.assert_equal(scores.sample_sizes, np.isfinite(x).sum(axis=0))
     left_out = {note.code: note.facts for note in scores.notes if note.code.startswith("left_out")}
     assert left_out["left_out_missing"][-1] == left_out["left_out_constant"][-1] == "1 feature"
-    assert scores.draws.exact and not scores_of("sex", "age", x=x).draws.exact
+    unrelated = {"x": x, "data": SHEET.drop(columns="donor")}
+    assert scores_of("sex", **unrelated).draws.exact
+    assert not scores_of("sex", "age", **unrelated).draws.exact
 
     welch = stats.ttest_ind(x[is_male, 3:], x[~is_male, 3:], nan_policy="omit", equal_var=False)
     fewest = np.minimum(*(np.isfinite(x[side, 3:]).sum(axis=0) for side in (is_male, ~is_male)))

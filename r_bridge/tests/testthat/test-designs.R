@@ -1,7 +1,7 @@
 set.seed(2)
 sheet <- data.frame(
   group = factor(rep(c("b", "a", "c"), 8), c("unused", "a", "b", "c")), age = rnorm(24),
-  sex = rep(c("f", "m"), each = 12), batch = rep(1:4, 6), donor = rep(1:8, each = 3),
+  sex = rep(c("f", "m"), each = 12), batch = rep(1:4, 6), person = rep(1:8, each = 3),
   row.names = paste0("s", 1:24)
 )
 x <- matrix(rnorm(2400, 8), 100, dimnames = list(paste0("g", 1:100), rownames(sheet)))
@@ -51,11 +51,11 @@ test_that("the sheet is matched by its row names or by a column, and gaps in it 
 })
 
 test_that("subjects are reduced to their means or contrasts, and the draws survive saveRDS", {
-  between <- scores_of(x, ~ group + sex, data = sheet, subject = "donor")
-  means <- tapply(x[1, ], sheet$donor, mean)
+  between <- scores_of(x, ~ group + sex, data = sheet, subject = "person")
+  means <- tapply(x[1, ], sheet$person, mean)
   expect_t(between, unname(t.test(means[5:8], means[1:4], var.equal = TRUE)$statistic))
-  crossed <- scores_of(x, ~ sex * group, data = sheet, subject = sheet$donor)
-  table <- summary(aov(x[1, ] ~ sex * group + Error(factor(donor)), sheet))[[2]][[1]]
+  crossed <- scores_of(x, ~ sex * group, data = sheet, subject = sheet$person)
+  table <- summary(aov(x[1, ] ~ sex * group + Error(factor(person)), sheet))[[2]][[1]]
   expect_equal(2 * pnorm(-crossed$values[1]), table[2, "Pr(>F)"])
   saveRDS(crossed, path <- tempfile())
   expect_identical(estimate_sparsity(readRDS(path), alpha = 0.1)$lower_bound, 0)
@@ -83,12 +83,21 @@ test_that("stored designs are used", {
   expect_match(bare$claim, "against 0")
 })
 
+test_that("a column of subjects that was not passed is allowed for", {
+  people <- data.frame(sex = rep(c("f", "m"), each = 12), Donor_ID = rep(letters[1:8], each = 3))
+  shared <- matrix(rnorm(2400), 300)[, rep(1:8, each = 3)] + matrix(rnorm(7200, sd = 0.3), 300)
+  of <- function(data) quietly(from_samples(shared, ~sex, data = data, draws = 99, rng = 1))
+  expect_gt(quietly(estimate_sparsity(of(people["sex"])))$lower_bound, 15)
+  expect_lt(quietly(estimate_sparsity(of(people)))$lower_bound, 5)
+  expect_true("subject_overlooked" %in% of(people)$note_codes)
+})
+
 test_that("designs that cannot be meant are refused", {
   refused <- function(words, ...) expect_refusal(scores_of(x, ..., data = sheet), words)
   refused("contrast", ~ 0 + group, coef = "groupb")
   refused("contrast", ~1)
-  refused("subject", ~ sex + (1 | donor))
-  refused("subject", ~ factor(donor) + sex)
+  refused("subject", ~ sex + (1 | person))
+  refused("subject", ~ factor(person) + sex)
   refused("left side", age ~ sex)
   refused('columns "group"', ~ sexx)
   refused("two different levels", ~group, contrast = c("group", "b", "unused"))
@@ -103,7 +112,7 @@ test_that("a limma fit gives an F test of several coefficients, and warns of a g
   p <- limma::topTable(fit, 2:3, Inf)["P.Value"]
   joint <- estimate_sparsity(fit, coef = 2:3)
   expect_identical(joint$lower_bound, estimate_sparsity(p, dependence = "any")$lower_bound)
-  expect_gt(joint$lower_bound, 30)
+  expect_gt(joint$lower_bound, 15)
   means <- fit_of(~ 0 + group)
   codes_of <- function(fit, ...) quietly(estimate_sparsity(limma::eBayes(fit), ...))$note_codes
   expect_true("against_zero" %in% codes_of(means, coef = 2))

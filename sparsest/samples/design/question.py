@@ -13,7 +13,13 @@ from sparsest.samples.design.contrasts import levels_in, weights_of
 from sparsest.samples.design.formulas import Formula, is_formula
 from sparsest.samples.design.hypotheses import hypothesis_of
 from sparsest.samples.design.model import Design, design_of
-from sparsest.samples.design.readings import against_zero, on_nested, on_overlooked, safely_read
+from sparsest.samples.design.readings import (
+    against_zero,
+    on_nested,
+    on_overlooked,
+    overlooked,
+    safely_read,
+)
 from sparsest.samples.design.subjects import by_subject
 from sparsest.samples.design.terms import Columns, Expanded, OneVariable, Statement
 from sparsest.samples.design.variables import Sheet, Variable, natural
@@ -34,8 +40,11 @@ class Question:
     drop_missing: bool = False
 
 
-def designed(study: Study, question: Question) -> tuple[Study, Design]:
-    """Return the samples that the question is put to, and their design."""
+def designed(study: Study, question: Question) -> list[tuple[Study, Design]]:
+    """Return the samples that the question is put to, and their design.
+
+    If a column that was not passed seems to name subjects, that reading comes first.
+    """
     sheet = Sheet(study, question.data)
     statement = _statement(question, sheet)
     others = (
@@ -63,11 +72,15 @@ def designed(study: Study, question: Question) -> tuple[Study, Design]:
     said = [on_nested(each, found is not None and each is nested[0]) for each in nested]
     if subject:
         found = by_subject(study, rows, _subjects(subject), stated)
-    if found is None:
-        said += on_overlooked(sheet, rows, stated)
-    study, design = found or (study.taken(rows), design_of(stated))
+    readings = []
+    if found is None and (column := next(overlooked(sheet, rows, stated), None)):
+        if not np.isnan(column.values).any():
+            with suppress(InputError):
+                readings.append(by_subject(study, rows, _subjects([column]), stated))
+        said.append(on_overlooked(column, bool(readings)))
+    readings.append(found or (study.taken(rows), design_of(stated)))
     is_written = isinstance(question.design, Expanded) or isinstance(statement, Formula)
-    return against_zero(study.noting(*said), design, is_written)
+    return [against_zero(own.noting(*said), design, is_written) for own, design in readings]
 
 
 def _statement(question: Question, sheet: Sheet) -> Statement:

@@ -89,24 +89,29 @@ def on_nested(variable: Variable, is_pooled: bool) -> Note:
     return doubt("numbers_as_slope", template, variable.title, name)
 
 
-def on_overlooked(sheet: Sheet, rows: Ints, stated: Hypothesis) -> Iterator[Note]:
-    """Point out a column that seems to name subjects, whose samples count as independent."""
+def overlooked(sheet: Sheet, rows: Ints, stated: Hypothesis) -> Iterator[Variable]:
+    """Yield the columns that seem to name subjects, each on one side of what is tested."""
     for name in filter(_SUBJECT.fullmatch, sheet.own):
         with suppress(InputError):
-            labels = sheet.variables(name, "subject", as_labels=True)[0].values[rows]
-            known = ~np.isnan(labels)
+            variable = sheet.variables(name, "subject", as_labels=True)[0].taken(rows)
+            labels, known = variable.values, ~np.isnan(variable.values)
             count = len(np.unique(labels[known]))
             kinds = len(np.unique(np.column_stack([labels, stated.tested])[known], axis=0))
             if stated.tested.shape[1] + 1 < count == kinds < known.sum():
-                yield doubt(
-                    "subject_overlooked",
-                    "The column {} gives {:,} samples only {:,} labels, each on one side of what "
-                    "is tested. If it says whom they came from, the bound does not hold: pass it "
-                    "as {subject}.",
-                    quoted(name),
-                    known.sum(),
-                    count,
-                )
+                yield variable
+
+
+def on_overlooked(variable: Variable, is_pooled: bool) -> Note:
+    """Say what was done about such a column, which was not passed as the subjects."""
+    start = "Samples share labels in the column {}, each on one side of what is tested. "
+    if is_pooled:
+        rest = (
+            "It may say whom they came from, so each bound is the lower of taking them as subjects "
+            "and not. Pass it as {subject}, or rename it if the samples are independent."
+        )
+    else:
+        rest = "If it says whom they came from, the bound does not hold: pass it as {subject}."
+    return doubt("subject_overlooked", start + rest, quoted(str(variable.column)))
 
 
 def against_zero(study: Study, design: Design, is_formula: bool) -> tuple[Study, Design]:

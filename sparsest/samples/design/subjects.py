@@ -183,6 +183,8 @@ def _pooled(study: Study, rows: Ints, cells: Ints) -> Study:
     sizes = (
         None if study.size_factors is None else pool(0, study.size_factors[:, None].copy())[:, 0]
     )
+    # A mean of logarithms depends on the depth of each sample, which no longer shows once pooled.
+    study = replace(study, is_fallback=False)
     return replace(study, values=pooled, samples=None, sheet=None, size_factors=sizes)
 
 

@@ -26,6 +26,8 @@ _LIKE_DEPTHS, _LARGE_F = 1.2, 4
 _BASES = (2.0, np.e, 10.0)
 # Parts per million sum to about this, after some filtering and normalisation.
 _MILLION = (7e5, 1.2e6)
+# Single cells come as natural logs of parts per 10,000, and bulk samples as larger logs to base 2.
+_LARGEST_OF_CELLS = 9.3
 
 
 @dataclass(frozen=True)
@@ -106,8 +108,8 @@ class _Unlogged:
 def unlogged(study: Study) -> Study | None:
     """Return the study of the abundances, if the values are log(x + 1), or logs per million.
 
-    Where no base gives a million, log(x + 1) is taken to base 2. If that is wrong it gives a power
-    of x, in which a common factor stays one.
+    Where no base gives a million, the size of log(x + 1) decides. A wrong base gives a power of x,
+    in which a common factor stays one.
     """
     seen = study.values.glance(_VALUES_SEEN)
     known = seen[np.isfinite(seen)]
@@ -125,7 +127,8 @@ def unlogged(study: Study) -> Study | None:
         return replace(study, values=study.values.then(undo), kind=ABUNDANCES)
 
     bases = (base for base in _BASES if _is_per_million(undone(base), known, base))
-    if (base := next(bases, 2.0 if is_plus_one else None)) is None:
+    usual = np.e if known.max() < _LARGEST_OF_CELLS else 2.0
+    if (base := next(bases, usual if is_plus_one else None)) is None:
         return None
     return None if MEASUREMENTS in kinds_of(undone(base)) else undone(base)
 
