@@ -1,6 +1,7 @@
 """A matrix of samples by features, the steps that prepare it, and a way through it by blocks."""
 
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import reduce
 from importlib import import_module
@@ -54,6 +55,14 @@ class Values:
         """Return the values after one more step, which may change the number of `rows`."""
         return replace(self, steps=(*self.steps, step), rows=self.rows if rows is None else rows)
 
+    def mapped(self, step: Step) -> Self:
+        """Return the values after a step that treats each alone and keeps 0, sparse if they are."""
+        if self.steps or not hasattr(self.source, "tocsc"):
+            return self.then(step)
+        source = copy(self.source)
+        source.data = step(0, widened(source.data)[None])[0]
+        return replace(self, source=source)
+
     def taken(self, rows: Ints) -> Self:
         """Return some of the samples, in the order given."""
         is_all = np.array_equal(rows, np.arange(self.rows))
@@ -82,7 +91,7 @@ class Values:
 
     def totals(self) -> Floats:
         """Return the sum of each sample's values, without those that are missing."""
-        return np.asarray(self.gathered(_row_sums).sum(axis=1))
+        return np.asarray(self.summed(_row_sums))
 
     def gathered(self, summary: Callable[[int, Floats], Any]) -> Any:
         """Return the summaries of all blocks side by side. Their last axis is the features."""
@@ -126,11 +135,12 @@ class _Every:
     stride: int
 
     def __call__(self, start: int, block: Floats) -> Floats:
-        return np.ascontiguousarray(block[:, -start % self.stride :: self.stride])
+        # A view, even an empty one, would keep its whole block in memory.
+        return block if self.stride == 1 else block[:, -start % self.stride :: self.stride].copy()
 
 
-def _row_sums(start: int, block: Floats) -> Floats:
-    return np.asarray(block.sum(axis=1, where=np.isfinite(block), keepdims=True))
+def _row_sums(blocks: Blocks) -> Any:
+    return sum(block.sum(axis=1, where=np.isfinite(block)) for _, block in blocks)
 
 
 @dataclass(frozen=True)

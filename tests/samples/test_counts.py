@@ -145,7 +145,17 @@ def test_the_logs_of_single_cells_allow_for_their_depth():
     options = {"subject": donors, "draws": 99, "rng": 0}
     plain = from_samples(x, donors % 2, kind="measurements", **options)
     assert estimate_sparsity(plain).lower_bound > 100
-    assert estimate_sparsity(from_samples(x, donors % 2, **options)).lower_bound == 0
+    dense, stored = (from_samples(each, donors % 2, **options) for each in (x, sparse.csr_array(x)))
+    np.testing.assert_allclose(dense.values, stored.values)
+    assert estimate_sparsity(dense).lower_bound == 0
+
+
+@pytest.mark.parametrize("kind", ["counts", "abundances"])
+def test_features_that_are_all_too_rare_prove_nothing(kind):
+    scores = scored(np.random.default_rng(0).poisson(0.2 * 3 ** GROUP[:, None], C.shape), kind=kind)
+    result = estimate_sparsity(scores)
+    assert (result.lower_bound, result.n, discoveries(scores).lower_bound) == (0, 1, 0)
+    assert "all_rare" in codes(scores)
 
 
 def test_a_third_of_the_genes_may_move_one_way():
@@ -281,7 +291,6 @@ def changed(row, column, value):
         ({"x": changed(2, 7, -3)}, "-3 for feature number 8 in sample number 3"),
         ({"x": changed(4, slice(None), 0)}, "gaps in sample number 5"),
         ({"x": C * 1e30, "kind": "counts"}, "too large"),
-        ({"x": np.eye(16), "kind": "counts"}, "too rare"),
         ({"x": np.log(C + 0.5), "kind": "abundances"}, "cannot be negative"),
         ({"kind": "reads"}, "kind is"),
         ({"shift": 1}, "shift is"),

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparsest._lib.arrays import Floats
-from sparsest._lib.wording import counted
 from sparsest.errors import remark
 from sparsest.samples.design import Design
 from sparsest.samples.prepare import depths
-from sparsest.samples.prepare.features import without
+from sparsest.samples.prepare.features import without_rare
 from sparsest.samples.prepare.scaled import Scaled
 from sparsest.samples.study import Study
 
@@ -46,25 +45,16 @@ def scaled_abundances(study: Study, design: Design) -> Scaled:
     zeros = (seen == 0).mean(axis=1).max(initial=0)
     limit = float(np.quantile(means[means > 0], zeros)) if zeros else 0.0
     is_rare = (means < _FEWEST_READS * limit) | (means == 0)
-    is_rare &= True if study.left_out is None else ~study.left_out
-    study = replace(without(study, is_rare), levels=np.log2(np.where(means > 0, means, 1)))
+    study = replace(study, levels=np.log2(np.where(means > 0, means, 1)))
     if are_intensities:
         study = study.noting(
             remark("zeros_missing", "No value lies near 0, so zeros were taken as missing.")
         )
-    if is_rare.any():
-        template = (
-            "Left out as too near the limit of detection, with a mean under {:.3g}: {}. The "
-            "counts themselves would keep more."
-        )
-        study = study.noting(
-            remark(
-                "left_out_rare",
-                template,
-                _FEWEST_READS * limit,
-                counted(int(is_rare.sum()), "feature"),
-            )
-        )
+    why = (
+        "Left out as too near the limit of detection, with a mean under {:.3g}: {}. The counts "
+        "themselves would keep more."
+    )
+    study = without_rare(study, is_rare, means, why, _FEWEST_READS * limit)
     return Scaled(study, design, np.log2(sizes), limit)
 
 

@@ -60,14 +60,7 @@ def scaled_for(study: Study, design: Design, seed: int, *, is_shift_unknown: boo
         return Scaled(_without_constants(study), design, offsets)
     _refuse_impossible(study)
     is_counts = study.kind == COUNTS
-    scaled = scaled_counts(study, design, seed) if is_counts else scaled_abundances(study, design)
-    if scaled.study.left_out is not None and scaled.study.left_out.all():
-        raise InputError.saying(
-            "every feature of {x} is too rare to test: sum them into broader ones, or pass "
-            "{kind=measurements} if the values are no {}.",
-            study.kind,
-        )
-    return scaled
+    return scaled_counts(study, design, seed) if is_counts else scaled_abundances(study, design)
 
 
 def kind_note(kinds: list[str], how: str) -> Note:

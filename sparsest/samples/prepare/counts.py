@@ -14,7 +14,7 @@ from sparsest._lib.wording import counted, listed
 from sparsest.errors import InputError, Note, remark
 from sparsest.samples.design import Design
 from sparsest.samples.prepare import depths
-from sparsest.samples.prepare.features import without
+from sparsest.samples.prepare.features import without_rare
 from sparsest.samples.prepare.scaled import Scaled, directions_of
 from sparsest.samples.prepare.shifts import common_shift
 from sparsest.samples.study import Study
@@ -66,17 +66,9 @@ def scaled_counts(study: Study, design: Design, seed: int) -> Scaled:
     sizes = depths.centred(sizes * shares)
     reads, samples, levels = study.values.gathered(_Summary(sizes))
     is_rare = (reads < _FEWEST_READS) | (samples < _FEWEST_SAMPLES)
-    is_rare &= True if study.left_out is None else ~study.left_out
-    study = replace(without(study, is_rare), levels=levels)
-    study = study.noting(_depth_note(totals, true_sizes, shares, design))
-    if is_rare.any():
-        template = (
-            "Left out as too rare to tell, with under {} reads in all or reads in one sample "
-            "only: {}."
-        )
-        study = study.noting(
-            remark("left_out_rare", template, _FEWEST_READS, counted(int(is_rare.sum()), "feature"))
-        )
+    study = replace(study, levels=levels).noting(_depth_note(totals, true_sizes, shares, design))
+    why = "Left out as too rare to tell, with under {} reads in all or reads in one sample: {}."
+    study = without_rare(study, is_rare, reads, why, _FEWEST_READS)
     return Scaled(study, design, np.log2(sizes), _PSEUDOCOUNT)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sparsest._lib.arrays import Flags, Floats
 from sparsest._lib.wording import counted, quoted_list
-from sparsest.errors import remark
+from sparsest.errors import doubt, remark
 from sparsest.samples.study import Study
 
 # The rows in which htseq-count (with or without its two underscores), STAR and HUMAnN put the
@@ -25,6 +25,22 @@ class _Blanked:
     def __call__(self, start: int, block: Floats) -> Floats:
         block[:, self.is_out[start : start + block.shape[1]]] = 0
         return block
+
+
+def without_rare(study: Study, is_rare: Flags, sizes: Floats, why: str, *facts: object) -> Study:
+    """Leave these features out, and say why. If none would remain, the largest does."""
+    is_left = np.ones_like(is_rare) if study.left_out is None else ~study.left_out
+    is_rare, notes = is_rare & is_left, []
+    if is_rare.sum() == is_left.sum():
+        is_rare[np.argmax(np.where(is_left, sizes, -1))] = False
+        template = (
+            "Every feature is too rare to test, and only the largest was kept: sum them into "
+            "broader ones, or pass {kind=measurements} if the values are no {}."
+        )
+        notes.append(doubt("all_rare", template, study.kind))
+    if is_rare.any():
+        notes.append(remark("left_out_rare", why, *facts, counted(int(is_rare.sum()), "feature")))
+    return without(study, is_rare).noting(*notes)
 
 
 def without(study: Study, is_out: Flags) -> Study:

@@ -4,6 +4,7 @@ Dividing by the depth leaves each sample on a lattice, whose step is the worth o
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import takewhile
 
 import numpy as np
@@ -119,24 +120,27 @@ def unlogged(study: Study) -> Study | None:
     has_zeros = (seen == least[:, None]).sum(axis=1) > 1
     is_plus_one = known.min() == 0 and np.count_nonzero(known == 0) > 1
     # A sample without zeros shows no floor of its own, and is given the lowest.
-    floors = np.where(has_zeros & (not is_plus_one), least, least.min())
-    has_floors = is_plus_one or has_zeros.any()
+    floors = np.where(has_zeros, least, least.min())
 
+    @cache
     def undone(base: float) -> Study:
-        undo = _Unlogged(base, base**floors * has_floors)
-        return replace(study, values=study.values.then(undo), kind=ABUNDANCES)
+        if is_plus_one:
+            values = study.values.mapped(_Unlogged(base, np.ones(1)))
+        else:
+            values = study.values.then(_Unlogged(base, base**floors * has_zeros.any()))
+        return replace(study, values=values, kind=ABUNDANCES)
 
-    bases = (base for base in _BASES if _is_per_million(undone(base), known, base))
+    # A rough sum spares most matrices a pass over their values.
+    rough = {base: np.exp(np.log(base) * known).mean() * study.values.shape[1] for base in _BASES}
+    bases = (base for base in _BASES if 2e5 < rough[base] < 5e6 and _is_per_million(undone(base)))
     usual = np.e if known.max() < _LARGEST_OF_CELLS else 2.0
     if (base := next(bases, usual if is_plus_one else None)) is None:
         return None
     return None if MEASUREMENTS in kinds_of(undone(base)) else undone(base)
 
 
-def _is_per_million(study: Study, logs: Floats, base: float) -> bool:
-    """A rough sum from some of the `logs` spares most matrices a pass over their values."""
-    rough = np.exp(np.log(base) * logs).mean() * study.values.shape[1]
-    return bool(2e5 < rough < 5e6 and _MILLION[0] < np.median(study.values.totals()) < _MILLION[1])
+def _is_per_million(study: Study) -> bool:
+    return bool(_MILLION[0] < np.median(study.values.totals()) < _MILLION[1])
 
 
 def scale_matters(counts: Study, design: Design) -> bool:
