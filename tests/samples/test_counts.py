@@ -126,6 +126,22 @@ def test_other_logs_allow_for_composition(form):
     assert 100 < estimate_sparsity(scored(x)).lower_bound <= 250
 
 
+def test_rounded_logs_of_sparse_counts_allow_for_depth():
+    rng = np.random.default_rng(0)
+    x = rng.poisson(np.outer(4**GROUP, rng.lognormal(-3, 2, N)))
+    x = FORMS["log-CPM to two decimals"](x)
+    assert estimate_sparsity(scored(x, kind="measurements")).lower_bound > 100
+    assert estimate_sparsity(scored(x)).lower_bound == 0
+
+
+@pytest.mark.parametrize("spread", [0, 2])
+def test_logs_that_sum_to_about_a_million_by_chance_stay_as_they_are(spread):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=C.shape) + rng.normal(0, spread, N) + np.outer(GROUP, np.arange(N) < 200)
+    x += np.log2(1e6 / np.median(np.exp2(x).sum(axis=1)))
+    assert scored(x, equal_var=True).draws.exact
+
+
 @pytest.mark.parametrize("step", [1, 0.01])
 def test_a_score_that_stops_at_zero_is_no_logarithm(step):
     x = np.random.default_rng(0).normal(3 + 2 * GROUP[:, None], 2, C.shape).clip(0, 10)

@@ -49,4 +49,6 @@ def sets_for(sets: GeneSets, labels: Iterable[object]) -> tuple[dict[str, list[s
             "garbled, save the file as UTF-8."
         )
         notes.append(doubt("sets_encoding", template, quoted(sets.guessed)))
-    return {name: list(map(spelled, each)) for name, each in members.items()}, notes
+    if forms:
+        members = {name: list(map(spelled, each)) for name, each in members.items()}
+    return members, notes

@@ -25,8 +25,10 @@ _MOST_STEPS = 300
 # and no measure of their scale has a larger F statistic than this.
 _LIKE_DEPTHS, _LARGE_F = 1.2, 4
 _BASES = (2.0, np.e, 10.0)
-# Parts per million sum to about this, after some filtering and normalisation.
-_MILLION = (7e5, 1.2e6)
+# Parts per million sum to this in every sample, once rounded and rid of the rarest features.
+_MILLION = (0.95e6, 1.02e6)
+# The levels of logged features have at least this share of the variance of their noise.
+_UNLIKE_LEVELS = 0.1
 # Single cells come as natural logs of parts per 10,000, and bulk samples as larger logs to base 2.
 _LARGEST_OF_CELLS = 9.3
 
@@ -116,6 +118,10 @@ def unlogged(study: Study) -> Study | None:
     known = seen[np.isfinite(seen)]
     if not known.size or np.abs(known).max() > LARGEST_LOG or (known == np.rint(known)).all():
         return None
+    filled = np.where(np.isfinite(seen), seen, known.mean())
+    levels, sizes = filled.mean(axis=0).var(), filled.mean(axis=1).var()
+    if levels < (_UNLIKE_LEVELS + 1 / len(seen)) * (filled.var() - levels - sizes):
+        return None
     least = np.min(seen, axis=1, initial=known.max(), where=np.isfinite(seen))
     has_zeros = (seen == least[:, None]).sum(axis=1) > 1
     is_plus_one = known.min() == 0 and np.count_nonzero(known == 0) > 1
@@ -140,7 +146,8 @@ def unlogged(study: Study) -> Study | None:
 
 
 def _is_per_million(study: Study) -> bool:
-    return bool(_MILLION[0] < np.median(study.values.totals()) < _MILLION[1])
+    totals = study.values.totals()
+    return bool(_MILLION[0] < totals.min() and totals.max() < _MILLION[1])
 
 
 def scale_matters(counts: Study, design: Design) -> bool:
