@@ -14,6 +14,8 @@ from sparsest.samples.study import Study
 
 # Below about so many reads, the logarithm's mean depends on the depth, which is unknown here.
 _FEWEST_READS = 10
+# In a shallow sample one read is worth many parts per million, and its zeros are no gaps.
+_PER_MILLION = 1.1e6
 _VALUES_SEEN = 1 << 19
 
 
@@ -32,7 +34,8 @@ def scaled_abundances(study: Study, design: Design) -> Scaled:
     """Return the abundances that lie well above the limit of detection in every sample."""
     seen = study.values.glance(_VALUES_SEEN)
     seen = seen[:, (seen > 0).any(axis=0)]
-    if are_intensities := bool(seen.size and zeros_are_missing(seen[seen > 0])):
+    are_intensities = bool(seen.size and zeros_are_missing(seen[seen > 0]))
+    if are_intensities := are_intensities and study.values.totals().max() > _PER_MILLION:
         seen = np.where(seen > 0, seen, np.nan)
     sizes = (
         depths.size_factors(seen)
