@@ -162,7 +162,10 @@ def detect_dialect(block: Lines, hints: Hints) -> Dialect:
 
 def _best_dialect(lines: Sequence[str], hints: Hints) -> Dialect:
     searched = min(max(_SEARCHED_CELLS // _checked_width(lines, hints), 8), SEARCHED_ROWS)
-    found = [_try_delimiter(lines, delimiter, hints, searched) for delimiter in DELIMITERS]
+    # Every delimiter that is absent gives the same single column, so the first stands for all.
+    absent = [mark for mark in DELIMITERS if mark != " " and not any(mark in x for x in lines)]
+    tried = (delimiter for delimiter in DELIMITERS if delimiter not in absent[1:])
+    found = [_try_delimiter(lines, delimiter, hints, searched) for delimiter in tried]
     dialects = [dialect for dialect in found if dialect is not None]
     if not dialects:
         raise InputError("the file is empty, so it has no usable values: pass a file with data.")

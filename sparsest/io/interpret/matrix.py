@@ -115,11 +115,9 @@ def read_columns(
     )
     with ThreadPoolExecutor(threads := thread_count()) as pool:
         batches = list(in_order(pool, lambda piece: piece(), table.pieces(selection), threads))
-    values = np.empty((len(numbers), sum(len(batch.places) for batch in batches)))
-    for row, parts in zip(
-        values, zip(*(batch.columns for batch in batches), strict=True), strict=True
-    ):
-        np.concatenate(parts, out=row)
+        values = np.empty((len(numbers), sum(len(batch.places) for batch in batches)))
+        columns = zip(*(batch.columns for batch in batches), strict=True)
+        list(pool.map(lambda parts, row: np.concatenate(parts, out=row), columns, values))
     words = zip(*(batch.texts for batch in batches), strict=True)
     return values, [list(chain(*parts)) for parts in words], selection
 
