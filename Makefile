@@ -36,11 +36,13 @@ studies: $(DEV)
 	$(BIN)/python -m verification.studies.false_alarms
 	$(BIN)/python -m verification.studies.shuffled
 	$(BIN)/python -m verification.studies.resampling_power
-	$(BIN)/python -m verification.studies.resampling_level
+	$(BIN)/python -m verification.studies.resampling_level --runs 200
 	$(BIN)/python -m verification.studies.designs
 	$(BIN)/python -m verification.studies.counts level
+	$(BIN)/python -m verification.studies.counts level --form tpm --runs 40
+	$(BIN)/python -m verification.studies.counts level --form estimates --runs 40
 	$(BIN)/python -m verification.studies.counts power
-	$(BIN)/python -m verification.studies.counts power --fresh
+	$(BIN)/python -m verification.studies.counts power --fresh --runs 21 --deseq2-runs 3
 	$(BIN)/python -m verification.studies.factors real
 	$(BIN)/python -m verification.studies.factors level
 	$(BIN)/python -m verification.studies.factors unequal
