@@ -56,7 +56,7 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
             failed.append(doubt("kind_in_doubt", template, own.kind, error.message))
     how = "as stated" if preparation.kind != "auto" or study.kind else "by their look"
     # The values are shown as they were given, unless that makes them stand out more.
-    sizes = [np.nanmean(np.square(each.values)) for each in found]
+    sizes = list(map(_size, found))
     scores = found[int(np.argmin(sizes)) if sizes[-1] > _STANDS_OUT * min(sizes) else -1]
     if len(found) > 1:
         draws = [each.draws for each in found if each.draws is not None]
@@ -76,6 +76,12 @@ def scored(study: Study, question: Question, preparation: Preparation, options: 
             *scores.notes[1:],
         ),
     )
+
+
+def _size(scores: Scores) -> float:
+    """Return the statistics' mean square over that of noise, which a few may fall short of."""
+    df = max(scores.df or np.inf, 3)
+    return max(float(np.nanmean(np.square(scores.values))) * (1 - 2 / df), 1)
 
 
 def _compares_samples(design: Design) -> bool:
