@@ -238,11 +238,13 @@ def test_whole_numbers_are_never_silently_a_slope():
 
 def test_a_column_of_subjects_that_was_not_passed_is_allowed_for():
     x = X + 3 * np.repeat(np.random.default_rng(1).normal(size=(8, 120)), 3, axis=0) * X.std(axis=0)
+    gapped = SHEET.assign(donor=SHEET.donor.where(SHEET.index != "s0"))
     bounds = [
         sparsest.estimate_sparsity(scores_of("sex", x=x, data=sheet)).lower_bound
-        for sheet in (SHEET, SHEET.rename(columns={"donor": "tray"}))
+        for sheet in (SHEET, gapped, SHEET.rename(columns={"donor": "tray"}))
     ]
-    assert bounds[0] == 0 and bounds[1] > 10
+    assert bounds[0] == bounds[1] == 0 and bounds[2] > 10
+    assert "subject_overlooked" not in codes(scores_of("sex", data=SHEET.assign(donor=None)))
     assert "subject_overlooked" in codes(scores_of("sex"))
     for scores in (scores_of("sex", subject="donor"), scores_of("group", strata="donor")):
         assert "subject_overlooked" not in codes(scores)

@@ -74,9 +74,8 @@ def designed(study: Study, question: Question) -> list[tuple[Study, Design]]:
         found = by_subject(study, rows, _subjects(subject), stated)
     readings = []
     if found is None and (column := next(overlooked(sheet, rows, stated), None)):
-        if not np.isnan(column.values).any():
-            with suppress(InputError):
-                readings.append(by_subject(study, rows, _subjects([column]), stated))
+        with suppress(InputError):
+            readings.append(by_subject(study, rows, _subjects([column]), stated))
         said.append(on_overlooked(column, bool(readings)))
     readings.append(found or (study.taken(rows), design_of(stated)))
     is_written = isinstance(question.design, Expanded) or isinstance(statement, Formula)

@@ -93,12 +93,15 @@ def overlooked(sheet: Sheet, rows: Ints, stated: Hypothesis) -> Iterator[Variabl
     """Yield the columns that seem to name subjects, each on one side of what is tested."""
     for name in filter(_SUBJECT.fullmatch, sheet.own):
         with suppress(InputError):
-            variable = sheet.variables(name, "subject", as_labels=True)[0].taken(rows)
-            labels, known = variable.values, ~np.isnan(variable.values)
+            (variable,) = sheet.variables(name, "subject", as_labels=True)
+            labels = variable.values[rows]
+            known = ~np.isnan(labels)
             count = len(np.unique(labels[known]))
             kinds = len(np.unique(np.column_stack([labels, stated.tested])[known], axis=0))
             if stated.tested.shape[1] + 1 < count == kinds < known.sum():
-                yield variable
+                # A sample without a label is a subject of its own.
+                labels = np.where(known, labels, -np.cumsum(~known))
+                yield replace(variable, values=labels, levels=None)
 
 
 def on_overlooked(variable: Variable, is_pooled: bool) -> Note:
