@@ -166,9 +166,14 @@ def test_the_logs_of_single_cells_allow_for_their_depth():
     assert estimate_sparsity(dense).lower_bound == 0
 
 
-@pytest.mark.parametrize("kind", ["counts", "abundances"])
-def test_features_that_are_all_too_rare_prove_nothing(kind):
-    scores = scored(np.random.default_rng(0).poisson(0.2 * 3 ** GROUP[:, None], C.shape), kind=kind)
+RARE = np.random.default_rng(0).poisson(0.2 * 3 ** GROUP[:, None], C.shape)
+
+
+@pytest.mark.parametrize(
+    ("x", "kind"), [(RARE, "counts"), (RARE, "abundances"), (np.eye(16), "counts")]
+)
+def test_features_that_are_all_too_rare_prove_nothing(x, kind):
+    scores = scored(x, kind=kind)
     result = estimate_sparsity(scores)
     assert (result.lower_bound, result.n, discoveries(scores).lower_bound) == (0, 1, 0)
     assert "all_rare" in codes(scores)

@@ -112,7 +112,7 @@ test_that("a limma fit gives an F test of several coefficients, and warns of a g
   p <- limma::topTable(fit, 2:3, Inf)["P.Value"]
   joint <- estimate_sparsity(fit, coef = 2:3)
   expect_identical(joint$lower_bound, estimate_sparsity(p, dependence = "any")$lower_bound)
-  expect_gt(joint$lower_bound, 15)
+  expect_gt(joint$lower_bound, 30)
   means <- fit_of(~ 0 + group)
   codes_of <- function(fit, ...) quietly(estimate_sparsity(limma::eBayes(fit), ...))$note_codes
   expect_true("against_zero" %in% codes_of(means, coef = 2))
