@@ -15,8 +15,8 @@ from sparsest.samples.design import Design, Question, designed
 from sparsest.samples.guards import Guard, guard_for
 from sparsest.samples.prepare.choice import kind_note, readings_of, scaled_for
 from sparsest.samples.prepare.kinds import MEASUREMENTS
+from sparsest.samples.prepare.logs import scale_matters
 from sparsest.samples.prepare.options import Preparation
-from sparsest.samples.prepare.recovery import scale_matters
 from sparsest.samples.prepare.rows import rows_of
 from sparsest.samples.prepare.scaled import Scaled
 from sparsest.samples.prepare.shifts import open_shifts

@@ -66,6 +66,13 @@ def errors(scores: sparsest.Scores, nulls: Flags) -> tuple[bool, bool]:
     )
 
 
+def _level_row(name: str, scenario: str, runs: int, draws: int, **options: Any) -> str:
+    counts, rng = np.zeros(2, int), np.random.default_rng(runs)
+    for experiment, nulls in experiments(name, scenario, runs):
+        counts += errors(experiment.scores(draws, rng, **options), nulls)
+    return f"| {name} | {scenario} | {' | '.join(rate(n, runs) for n in counts)} |"
+
+
 def planted(
     name: str, k: int, law: str, size: float, runs: int
 ) -> Iterator[tuple[Experiment, np.random.Generator]]:
@@ -106,13 +113,10 @@ def level(
     click.echo(table(("data", "scenario", "total", "sets"), []), nl=False)
     for scenario in scenarios or SCENARIOS:
         for name in names:
-            counts, rng = np.zeros(2, int), np.random.default_rng(runs)
             kind = "counts" if name == "pickrell" else "measurements"
-            for experiment, nulls in experiments(name, scenario, runs):
-                # The guard against unequal spreads is off: it could only lower the rates.
-                options = {"factors": factors or "auto", "equal_var": True, "kind": kind}
-                counts += errors(experiment.scores(draws, rng, **options), nulls)
-            click.echo(f"| {name} | {scenario} | {' | '.join(rate(n, runs) for n in counts)} |")
+            # The guard against unequal spreads is off: it could only lower the rates.
+            options = {"factors": factors or "auto", "equal_var": True, "kind": kind}
+            click.echo(_level_row(name, scenario, runs, draws, **options))
 
 
 @main.command()
@@ -124,10 +128,7 @@ def unequal(runs: int, draws: int, scenarios: tuple[str, ...]) -> None:
     click.echo(table(("data", "scenario", "total", "sets"), []), nl=False)
     for scenario in scenarios or UNEQUAL:
         for name in NAMES:
-            counts, rng = np.zeros(2, int), np.random.default_rng(runs)
-            for experiment, nulls in experiments(name, scenario, runs):
-                counts += errors(experiment.scores(draws, rng, factors="auto"), nulls)
-            click.echo(f"| {name} | {scenario} | {' | '.join(rate(n, runs) for n in counts)} |")
+            click.echo(_level_row(name, scenario, runs, draws, factors="auto"))
 
 
 @main.command()

@@ -74,6 +74,11 @@ class Design:
         return len(self.tested) - int(self.nuisance.shape[1] + self.tested.shape[1])
 
     @property
+    def free(self) -> Floats:
+        """One less each sample's leverage."""
+        return np.asarray(1 - np.square(np.column_stack([self.nuisance, self.tested])).sum(axis=1))
+
+    @property
     def has_intercept(self) -> bool:
         """Whether the nuisance holds the constant."""
         return bool(np.abs(self.residuals(np.ones(len(self.tested)))).max() < _COLLINEAR)

@@ -73,7 +73,7 @@ class Guard:
         if tested.adjusted is None:
             return [tested]
         keeps = self.keeps_factors and not tested.is_steered
-        return [tested.adjusted] if keeps else [tested, tested.adjusted]
+        return [tested.adjusted()] if keeps else [tested, tested.adjusted()]
 
     def _with_further(self, draws: NullDraws) -> list[NullDraws]:
         assert isinstance(draws, SampleDraws)

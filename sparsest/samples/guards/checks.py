@@ -53,8 +53,7 @@ def inflation(features: Floats, design: Design) -> float:
     """Return how much more the samples vary when each counts by its weight in the test."""
     squares = np.square(features - design.tested @ (design.tested.T @ features))
     spreads = (squares / np.maximum(squares.sum(axis=0), _TIE)).sum(axis=1)
-    free = 1 - np.square(np.column_stack([design.nuisance, design.tested])).sum(axis=1)
-    weights = np.square(design.tested).sum(axis=1)
+    free, weights = design.free, np.square(design.tested).sum(axis=1)
     return float(weights @ spreads * free.sum() / max((weights @ free) * spreads.sum(), _ZERO))
 
 
@@ -73,7 +72,7 @@ class _Measures:
 
     def __init__(self, features: Floats, design: Design) -> None:
         self.tested, self.model = design.tested, np.column_stack([design.nuisance, design.tested])
-        self.features = _single(features)
+        self.features, self.free = _single(features), design.free
         effects = design.tested.T @ features
         self.residuals = _single(features - np.dot(design.tested, effects))
         self.limit = 1 - betaincinv(design.df / 2, len(effects) / 2, _LEAST_PVALUE)
@@ -108,7 +107,7 @@ class _Measures:
 
     def _moments(self, basis: Floats) -> tuple[Floats, Floats, int, Floats]:
         extra = basis_of(basis - self.model @ (self.model.T @ basis))
-        free = 1 - np.square(self.model).sum(axis=1) - np.square(extra).sum(axis=1)
+        free = self.free - np.square(extra).sum(axis=1)
         sides = np.stack([self.tested.T, basis.T])
         spreads = np.concatenate([sides, np.square(sides).sum(axis=1, keepdims=True)], axis=1)
         spreads -= (spreads @ free)[:, :, None] / free.sum()

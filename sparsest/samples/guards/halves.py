@@ -55,8 +55,7 @@ class Halves(Scheme):
 
     @cached_property
     def _free(self) -> Floats:
-        """One less each sample's leverage."""
-        return np.asarray(np.maximum(1 - np.square(self._model).sum(axis=1), _ZERO))
+        return np.asarray(np.maximum(self.design.free, _ZERO))
 
     @cached_property
     def weights(self) -> Floats:

@@ -34,8 +34,9 @@ def scaled_abundances(study: Study, design: Design) -> Scaled:
     """Return the abundances that lie well above the limit of detection in every sample."""
     seen = study.values.glance(_VALUES_SEEN)
     seen = seen[:, (seen > 0).any(axis=0)]
-    are_intensities = bool(seen.size and zeros_are_missing(seen[seen > 0]))
-    if are_intensities := are_intensities and study.values.totals().max() > _PER_MILLION:
+    is_far_from_zero = bool(seen.size and zeros_are_missing(seen[seen > 0]))
+    are_intensities = is_far_from_zero and study.values.totals().max() > _PER_MILLION
+    if are_intensities:
         seen = np.where(seen > 0, seen, np.nan)
     sizes = (
         depths.size_factors(seen)

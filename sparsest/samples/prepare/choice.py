@@ -13,7 +13,8 @@ from sparsest.samples.prepare.abundances import scaled_abundances
 from sparsest.samples.prepare.counts import scaled_counts
 from sparsest.samples.prepare.features import without, without_summaries
 from sparsest.samples.prepare.kinds import ABUNDANCES, COUNTS, LARGEST_COUNT, MEASUREMENTS, kinds_of
-from sparsest.samples.prepare.recovery import recovered, unlogged
+from sparsest.samples.prepare.logs import before_logs
+from sparsest.samples.prepare.recovery import recovered
 from sparsest.samples.prepare.scaled import Scaled
 from sparsest.samples.study import Study
 from sparsest.samples.values import Blocks
@@ -38,8 +39,7 @@ def readings_of(study: Study, kind: str) -> list[Study]:
     readings = [replace(study, kind=each) for each in kinds]
     if MEASUREMENTS not in kinds:
         return [recovered(study) or readings[0]]
-    is_bare = len(kinds) == 1 and study.grid is None
-    if is_bare and (before := recovered(study, is_logged=True) or unlogged(study)):
+    if len(kinds) == 1 and study.grid is None and (before := before_logs(study)):
         return [replace(before, is_fallback=True), *readings]
     return readings
 

@@ -1,5 +1,6 @@
 """What every statistic gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sparsest._lib.arrays import Floats, Ints
@@ -15,7 +16,7 @@ class Tested:
     A test of one direction gives t, with its `df` and `effects`. Any other gives the z-scores of
     its p-values, and neither. The first note says what was tested. `prior` is that of the variances
     under which the data meet their draws, and `factors` the number of hidden factors removed.
-    With those, `plain` is the linear model without them, and `adjusted` has them as covariates.
+    With those, `plain` is the linear model without them, and `adjusted` fits it with them.
     Their fit `is_steered` if the effects seem to lie along them.
     """
 
@@ -28,5 +29,5 @@ class Tested:
     sample_sizes: Ints | None = None
     factors: int = 0
     plain: "Tested | None" = None
-    adjusted: "Tested | None" = None
+    adjusted: Callable[[], "Tested"] | None = None
     is_steered: bool = False

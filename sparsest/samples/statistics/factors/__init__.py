@@ -78,7 +78,7 @@ class LessFactors:
             prior=tested.prior,
             factors=self.k,
             plain=tested,
-            adjusted=adjusted(is_cautious=True) if self.cautious else shown,
+            adjusted=lambda: adjusted(is_cautious=True) if self.cautious else shown,
             is_steered=self.plain,
         )
 
